@@ -1,0 +1,55 @@
+import { invalid, type Location } from './problem.ts';
+
+/** The decoded values of one part of a request, by name. */
+export interface Fields {
+  /** Every value sent under `name`, in order. Throws a 400 if one is not valid percent-encoding. */
+  all(name: string): readonly string[];
+  names(): string[];
+}
+
+/** Decoded text, or `undefined` where the percent-encoding was broken. */
+export type Decoded = string | undefined;
+
+export const BROKEN_ENCODING = 'Not valid percent-encoded UTF-8';
+
+export function percentDecode(text: string): Decoded {
+  if (!text.includes('%')) return text;
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A broken value refuses a request only when it is read, so a stray `utm=100%` harms nothing. */
+export class FieldMap implements Fields {
+  readonly #values = new Map<string, Decoded[]>();
+  readonly #location: Location;
+
+  constructor(location: Location) {
+    this.#location = location;
+  }
+
+  add(name: string, value: Decoded): void {
+    const values = this.#values.get(name);
+    if (values) values.push(value);
+    else this.#values.set(name, [value]);
+  }
+
+  all(name: string): readonly string[] {
+    const values = this.#values.get(this.#location === 'header' ? name.toLowerCase() : name) ?? [];
+    if (values.every((value) => value !== undefined)) return values;
+    const shown = errorName(this.#location, [name]);
+    throw invalid([{ in: this.#location, name: shown, detail: BROKEN_ENCODING }]);
+  }
+
+  names(): string[] {
+    return [...this.#values.keys()];
+  }
+}
+
+/** How a problem names a value: by its parameter, or by a JSON Pointer into the body. */
+export function errorName(location: Location, path: readonly PropertyKey[]): string {
+  if (location !== 'body') return String(path[0] ?? '');
+  return path.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+}

@@ -1,0 +1,24 @@
+import { Problem } from './problem.ts';
+
+export interface MediaType {
+  /** In lower case, with no parameters; empty if the request names none. */
+  readonly type: string;
+  readonly charset: string | undefined;
+}
+
+export function parseMediaType(values: readonly string[]): MediaType {
+  // Repeats are joined as payload 2.0 joins them, so that two different types match nothing.
+  const [type = '', ...parameters] = [...new Set(values)].join(',').toLowerCase().split(';');
+  const charset = parameters.map((part) => part.trim()).find((part) => part.startsWith('charset='));
+  return { type: type.trim(), charset: charset?.slice('charset='.length).replaceAll('"', '') };
+}
+
+export function isJsonType(type: string): boolean {
+  return /^application\/([\w.+-]+\+)?json$/.test(type);
+}
+
+export function unsupportedMedia(detail: string): Problem {
+  return new Problem(415, 'unsupported_media_type', detail, {
+    errors: [{ in: 'body', name: '', detail }],
+  });
+}

@@ -1,0 +1,24 @@
+/** A misspelt option must not pass as an absent one: `alow` would open a route. */
+export function checkOptions(owner: string, options: object, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null) {
+    throw new TypeError(`${owner} needs an options object.`);
+  }
+  for (const key of Object.keys(options)) {
+    if (!known.includes(key)) {
+      throw new TypeError(`${owner} has no option "${key}". Its options are ${known.join(', ')}.`);
+    }
+  }
+}
+
+export function checkPositive(owner: string, options: Readonly<Record<string, number>>): void {
+  for (const [key, value] of Object.entries(options)) {
+    if (!Number.isFinite(value) || value <= 0) {
+      throw new TypeError(`${owner}: ${key} must be a positive number.`);
+    }
+  }
+}
+
+/** Whether `text` may name a header or a cookie (RFC 9110, section 5.6.2). */
+export function isToken(text: unknown): text is string {
+  return typeof text === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+}

@@ -1,0 +1,71 @@
+import { type EventSource, type HttpEvent, isPayloadV2 } from './event.ts';
+import { FieldMap, type Fields, percentDecode } from './fields.ts';
+import { addEncoded, checkFieldCount, parseUrlencoded } from './urlencoded.ts';
+
+type Visit = (name: string, value: string) => void;
+
+function eachValue(map: object | null | undefined, visit: Visit): void {
+  for (const [name, values] of Object.entries(map ?? {})) {
+    for (const value of Array.isArray(values) ? values : [values]) {
+      if (value !== null && value !== undefined) visit(name, String(value));
+    }
+  }
+}
+
+export function readHeaders(event: HttpEvent): Fields {
+  const headers = new FieldMap('header');
+  eachValue(event.multiValueHeaders, (name, value) => headers.add(name.toLowerCase(), value));
+  // The single-value map only repeats the last of these, but may hold names of its own.
+  const repeated = new Set(headers.names());
+  eachValue(event.headers, (name, value) => {
+    const lower = name.toLowerCase();
+    if (!repeated.has(lower)) headers.add(lower, value);
+  });
+  return headers;
+}
+
+export function readQuery(event: HttpEvent, source: EventSource, limit: number): Fields {
+  // Payload 2.0 joins repeated keys with commas: only the raw string tells `a=1,2` from `a=1&a=2`.
+  if (isPayloadV2(source) && event.rawQueryString) {
+    return parseUrlencoded(String(event.rawQueryString), 'query', limit);
+  }
+  const query = new FieldMap('query');
+  let count = 0;
+  const add: Visit = (name, value) => {
+    checkFieldCount('query', ++count, limit);
+    if (source === 'alb') addEncoded(query, name, value);
+    else query.add(name, value);
+  };
+  const repeated = event.multiValueQueryStringParameters ?? {};
+  eachValue(repeated, add);
+  eachValue(event.queryStringParameters, (name, value) => {
+    if (!Object.hasOwn(repeated, name)) add(name, value);
+  });
+  return query;
+}
+
+export function readPathParameters(event: HttpEvent, source: EventSource): FieldMap {
+  const params = new FieldMap('path');
+  eachValue(event.pathParameters, (name, value) => {
+    params.add(name, source === 'rest' ? percentDecode(value) : value);
+  });
+  return params;
+}
+
+export function readCookies(event: HttpEvent, headers: Fields): Fields {
+  const cookies = new FieldMap('cookie');
+  // A Function URL sends each cookie in both places.
+  const listed = Array.isArray(event.cookies) && event.cookies.length > 0;
+  const lines = (listed && event.cookies) || headers.all('cookie');
+  for (const pair of lines.join(';').split(';')) {
+    const equals = pair.indexOf('=');
+    if (equals < 0) continue;
+    const value = pair
+      .slice(equals + 1)
+      .trim()
+      .replace(/^"(.*)"$/, '$1');
+    // Percent-encoding a cookie is only a custom, so a bare `%` is no error.
+    cookies.add(pair.slice(0, equals).trim(), percentDecode(value) ?? value);
+  }
+  return cookies;
+}

@@ -1,0 +1,85 @@
+import { STATUS_CODES } from 'node:http';
+
+/** The part of a request that a value comes from. */
+export type Location = 'path' | 'query' | 'header' | 'cookie' | 'body';
+
+/** One refused value. `name` is the parameter, or a JSON Pointer into the body. */
+export interface FieldError {
+  readonly in: Location;
+  readonly name: string;
+  readonly detail: string;
+}
+
+interface ProblemOptions {
+  readonly errors?: readonly FieldError[];
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Goes to the log, never to the client. */
+  readonly cause?: unknown;
+}
+
+/**
+ * A refusal. Thrown from a handler, resolver or middleware, it is sent as
+ * `application/problem+json` (RFC 9457).
+ *
+ * @example
+ * throw new Problem(409, 'already_paid', 'This invoice has been paid.');
+ */
+export class Problem extends Error {
+  override readonly name = 'Problem';
+  readonly status: number;
+  readonly code: string;
+  readonly errors: readonly FieldError[] | undefined;
+  readonly headers: Readonly<Record<string, string>>;
+
+  constructor(status: number, code: string, detail?: string, options: ProblemOptions = {}) {
+    super(detail, 'cause' in options ? { cause: options.cause } : undefined);
+    if (!Number.isInteger(status) || status < 400 || status > 599) {
+      throw new RangeError(`A Problem needs a status from 400 to 599, not ${status}.`);
+    }
+    this.status = status;
+    this.code = code;
+    this.errors = options.errors;
+    this.headers = options.headers ?? {};
+  }
+
+  /** The response body. */
+  toJSON(): Record<string, unknown> {
+    const { status, code, errors, message } = this;
+    const title = STATUS_CODES[status];
+    return { type: 'about:blank', title, status, code, detail: message || undefined, errors };
+  }
+}
+
+export function invalid(errors: readonly FieldError[]): Problem {
+  return new Problem(400, 'invalid_request', 'The request has invalid values.', { errors });
+}
+
+export function invalidBody(detail: string): Problem {
+  return invalid([{ in: 'body', name: '', detail }]);
+}
+
+export function notFound(errors?: readonly FieldError[]): Problem {
+  return new Problem(404, 'not_found', 'The resource does not exist.', { errors });
+}
+
+export function forbidden(cause: string): Problem {
+  return new Problem(403, 'forbidden', 'The caller may not do this.', { cause });
+}
+
+export function unavailable(cause: unknown): Problem {
+  const detail = 'A service that this request depends on is unavailable.';
+  return new Problem(503, 'service_unavailable', detail, { cause });
+}
+
+/** What the client is told about an error. Anything unforeseen is a 500 with no detail. */
+export function toProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  // Middy's own middlewares throw in the http-errors convention, where `expose` marks a safe message.
+  if (error instanceof Error && 'expose' in error && error.expose && 'statusCode' in error) {
+    const status = Number(error.statusCode);
+    if (status < 500 && status >= 400 && STATUS_CODES[status]) {
+      return new Problem(status, 'request_refused', error.message);
+    }
+  }
+  return new Problem(500, 'internal_error', undefined, { cause: error });
+}

@@ -1,0 +1,40 @@
+import { type HttpResponse, ResponseHeaders, withBody } from './response.ts';
+
+/** What a Lambda returns to API Gateway, an ALB or a Function URL. */
+export interface HttpResult {
+  statusCode: number;
+  statusDescription?: string;
+  headers?: Record<string, string>;
+  multiValueHeaders?: Record<string, string[]>;
+  cookies?: string[];
+  body: string;
+  isBase64Encoded: boolean;
+}
+
+const keys = new Set([
+  'statusCode',
+  'statusDescription',
+  'headers',
+  'multiValueHeaders',
+  'cookies',
+  'body',
+  'isBase64Encoded',
+]);
+
+/** Reads the `{ statusCode, headers, body }` that a handler from before gatebind returns. */
+export function readProxyResult(value: unknown): HttpResponse | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  const result: Partial<HttpResult> = value;
+  const { statusCode: status, body } = result;
+  if (typeof status !== 'number' || !Object.keys(value).every((key) => keys.has(key))) {
+    return undefined;
+  }
+  const headers = new ResponseHeaders();
+  headers.addAll(result.multiValueHeaders);
+  for (const [name, text] of Object.entries(result.headers ?? {})) {
+    if (!headers.get(name.toLowerCase()).includes(text)) headers.add(name, text);
+  }
+  headers.add('set-cookie', result.cookies);
+  if (typeof body !== 'string') return withBody(status, headers, body ?? undefined);
+  return { status, headers, body, isBase64Encoded: result.isBase64Encoded === true };
+}

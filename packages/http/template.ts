@@ -1,0 +1,45 @@
+import { type Decoded, FieldMap, type Fields } from './fields.ts';
+import { splitPath } from './path.ts';
+
+/** One segment of a path template: `invoices`, `{id}` or `{rest+}`. */
+export interface TemplatePart {
+  readonly kind: 'literal' | 'variable' | 'greedy';
+  readonly text: string;
+}
+
+export function parseTemplate(owner: string, template: string): TemplatePart[] {
+  const refuse = (why: string) => new TypeError(`${owner}: ${why}.`);
+  if (!template.startsWith('/')) throw refuse('the path must start with "/"');
+  const names = new Set<string>();
+  return splitPath(template).map((text, index, all): TemplatePart => {
+    const [, name, greedy] = /^\{([\w.-]+)(\+?)\}$/.exec(text) ?? [];
+    if (name === undefined) {
+      if (/^[^{}*?#%\s:][^{}*?#%\s]*$/.test(text)) return { kind: 'literal', text };
+      throw refuse(`the segment "${text}" is neither plain text, {name} nor {name+}`);
+    }
+    if (names.has(name)) throw refuse(`{${name}} appears twice`);
+    if (greedy && index < all.length - 1) throw refuse(`{${name}+} must come last`);
+    names.add(name);
+    return { kind: greedy ? 'greedy' : 'variable', text: name };
+  });
+}
+
+/** The template's variables, or `undefined` if the path does not fit it. */
+export function matchTemplate(
+  parts: readonly TemplatePart[],
+  segments: readonly Decoded[],
+): Fields | undefined {
+  if (segments.length < parts.length) return undefined;
+  const params = new FieldMap('path');
+  for (const [index, { kind, text }] of parts.entries()) {
+    const segment = segments[index];
+    if (kind === 'greedy') {
+      const rest = segments.slice(index);
+      params.add(text, rest.includes(undefined) ? undefined : rest.join('/'));
+      return params;
+    }
+    if (kind === 'literal' ? segment !== text : segment === '') return undefined;
+    if (kind === 'variable') params.add(text, segment);
+  }
+  return segments.length === parts.length ? params : undefined;
+}

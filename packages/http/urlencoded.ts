@@ -1,0 +1,43 @@
+import { type Decoded, FieldMap, percentDecode } from './fields.ts';
+import { invalid } from './problem.ts';
+
+type Decode = (text: string) => Decoded;
+
+export function checkFieldCount(location: 'query' | 'body', count: number, limit: number): void {
+  if (count > limit) {
+    throw invalid([{ in: location, name: '', detail: `More than ${limit} fields` }]);
+  }
+}
+
+export function addEncoded(
+  fields: FieldMap,
+  name: string,
+  value: string,
+  decode: Decode = percentDecode,
+): void {
+  const decodedName = decode(name.replaceAll('+', ' '));
+  if (decodedName === undefined) fields.add(name, undefined);
+  else fields.add(decodedName, decode(value.replaceAll('+', ' ')));
+}
+
+/** Reads `a=1&b=2`. URLSearchParams is no use here: it turns bad bytes into U+FFFD unseen. */
+export function parseUrlencoded(
+  text: string,
+  location: 'query' | 'body',
+  limit: number,
+  decode?: Decode,
+): FieldMap {
+  const fields = new FieldMap(location);
+  let count = 0;
+  for (let start = 0, end = 0; start < text.length; start = end + 1) {
+    end = text.indexOf('&', start);
+    if (end < 0) end = text.length;
+    if (end === start) continue;
+    checkFieldCount(location, ++count, limit);
+    const pair = text.slice(start, end);
+    const equals = pair.indexOf('=');
+    if (equals < 0) addEncoded(fields, pair, '', decode);
+    else addEncoded(fields, pair.slice(0, equals), pair.slice(equals + 1), decode);
+  }
+  return fields;
+}
