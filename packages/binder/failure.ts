@@ -1,0 +1,47 @@
+import { errorName, type FieldError, invalid, type Location, Problem } from '../http/index.ts';
+import type { Issue, Validated } from './validator.ts';
+
+/** The value, or a 400 that lists what is wrong with it. `at` is where the value came from. */
+export function accepted<T>(
+  result: Validated<T>,
+  location: Location,
+  at: readonly string[],
+  earlier: readonly FieldError[] = [],
+): T {
+  if (!result.issues && earlier.length === 0) return result.value;
+  // A field that could not be read would otherwise be reported again, as missing.
+  const reported = new Set(earlier.map((error) => error.name));
+  const errors = (result.issues ?? []).map((issue) => toFieldError(issue, location, at));
+  throw invalid([...earlier, ...errors.filter((error) => !reported.has(error.name))]);
+}
+
+function toFieldError(issue: Issue, location: Location, at: readonly string[]): FieldError {
+  return { in: location, name: errorName(location, [...at, ...issue.path]), detail: issue.detail };
+}
+
+const URGENCY = [401, 403, 413, 415, 400, 404, 422];
+
+function rank({ status }: Problem): number {
+  if (status >= 500) return -1;
+  return URGENCY.includes(status) ? URGENCY.indexOf(status) : URGENCY.length;
+}
+
+/** One refusal for several: the most urgent, with the `errors` of all that share its status. */
+export function combine(failures: readonly unknown[], limit: number): unknown {
+  const problems = failures.filter((failure) => failure instanceof Problem);
+  const [lead] = problems.sort((a, b) => rank(a) - rank(b));
+  if (problems.length < failures.length) return failures.find((one) => !(one instanceof Problem));
+  if (!lead?.errors) return lead;
+  const distinct = new Map<string, FieldError>();
+  let detail = lead.message;
+  for (const error of problems.flatMap((one) => (one.status === lead.status && one.errors) || [])) {
+    const key = JSON.stringify([error.in, error.name, error.detail]);
+    if (distinct.size >= limit && !distinct.has(key)) {
+      detail += ` Only the first ${limit} errors are listed.`;
+      break;
+    }
+    distinct.set(key, error);
+  }
+  const { status, code, headers, cause } = lead;
+  return new Problem(status, code, detail, { errors: [...distinct.values()], headers, cause });
+}

@@ -1,0 +1,55 @@
+import jsonBodyParser from '@middy/http-json-body-parser';
+import { checkBodySize, invalidBody, type Limits, type Problem, toJson } from '../http/index.ts';
+
+const middyParser = /* @__PURE__ */ jsonBodyParser({ disableContentTypeCheck: true });
+
+export function parseJson(text: string, limits: Limits): unknown {
+  if (nestsDeeperThan(text, limits.jsonDepth)) throw tooDeep(limits);
+  try {
+    // Middy's parser refuses prototype keys at five times the cost. These are all their spellings.
+    if (!/__proto__|prototype|\\u/.test(text)) return JSON.parse(text);
+    const event: { body: unknown } = { body: text };
+    middyParser.before?.({ event } as never);
+    return event.body;
+  } catch (error) {
+    throw invalidBody(explain(error));
+  }
+}
+
+/** Holds a body that another middleware parsed to the same limits. */
+export function checkParsedJson(value: unknown, limits: Limits): void {
+  const tooFar = (item: unknown, room: number): boolean =>
+    typeof item === 'object' &&
+    item !== null &&
+    (room === 0 || Object.values(item).some((child) => tooFar(child, room - 1)));
+  if (tooFar(value, limits.jsonDepth)) throw tooDeep(limits);
+  checkBodySize(Buffer.byteLength(toJson(value)), limits.bodyBytes);
+}
+
+function tooDeep({ jsonDepth }: Limits): Problem {
+  return invalidBody(`Nested more than ${jsonDepth} levels deep`);
+}
+
+/** The parser's own message quotes the body, which may hold a secret; only its position is kept. */
+function explain(error: unknown): string {
+  const { message, cause } = error as Error & { cause?: { message?: string } };
+  if (message.startsWith('Forbidden key')) {
+    return 'The keys __proto__ and constructor.prototype are not allowed';
+  }
+  const [position = ''] = / at position \d+(?= \(line|$)/.exec(cause?.message ?? message) ?? [];
+  return `Not valid JSON${position}`;
+}
+
+/** Runs before parsing, so that a deep body is refused without being built. */
+function nestsDeeperThan(text: string, limit: number): boolean {
+  let depth = 0;
+  for (let i = 0; i < text.length; i++) {
+    const char = text[i];
+    if (char === '"') {
+      for (i++; i < text.length && text[i] !== '"'; i++) if (text[i] === '\\') i++;
+    } else if (char === '{' || char === '[') {
+      if (++depth > limit) return true;
+    } else if (char === '}' || char === ']') depth--;
+  }
+  return false;
+}

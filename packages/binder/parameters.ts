@@ -1,0 +1,107 @@
+import type { input, output } from 'zod/v4/core';
+import { checkOptions, type Fields, type HttpRequest, type Location } from '../http/index.ts';
+import { type FieldOptions, fieldReader } from './field-reader.ts';
+import { isMapSchema } from './field-shape.ts';
+import { type OwnKey, type Resolver, resolver } from './resolver.ts';
+import { isSchema, type Schema } from './schema-tree.ts';
+
+/** Sorts out `(schema)` from `(name, schema)`. */
+export function nameAndSchema(
+  location: Location,
+  given: readonly unknown[],
+): [name: string | undefined, schema: Schema, options: FieldOptions] {
+  const [first] = given;
+  const name = typeof first === 'string' ? first : undefined;
+  const [schema, options = {}] = name === undefined ? given : given.slice(1);
+  if (!isSchema(schema) || name === '') {
+    throw new TypeError(`${location}() takes a zod 4 schema, or a name and a zod 4 schema.`);
+  }
+  checkOptions(`${location}()`, options as object, ['comma']);
+  return [name, schema, options as FieldOptions];
+}
+
+function parameter(
+  location: Location,
+  fieldsOf: (request: HttpRequest) => Fields,
+  given: readonly unknown[],
+): Resolver<unknown, never> {
+  const [name, schema, options] = nameAndSchema(location, given);
+  const read = fieldReader(location, schema, options);
+  return resolver({
+    input: (key) => ({
+      in: location,
+      name: name ?? (isMapSchema(schema) ? undefined : key),
+      schema,
+    }),
+    resolve: ({ request, inputs }) => read(fieldsOf(request), inputs[0]?.name),
+  });
+}
+
+type Unnamed<Input> = unknown extends Input
+  ? OwnKey
+  : Input extends Date | readonly unknown[] | string | number | bigint | boolean
+    ? OwnKey
+    : string extends keyof Input
+      ? never
+      : keyof Input;
+
+/**
+ * A path variable: the one named, else the one named like the argument. An object schema with no
+ * name takes them all.
+ *
+ * @example
+ * args: { id: path(z.uuid()), line: path('lineNumber', z.int()) }
+ */
+export function path<S extends Schema>(
+  schema: S,
+): Resolver<output<S>, Unnamed<NonNullable<input<S>>>>;
+export function path<Name extends string, S extends Schema>(
+  name: Name,
+  schema: S,
+): Resolver<output<S>, Name>;
+export function path(...given: unknown[]): Resolver {
+  return parameter('path', (request) => request.params, given);
+}
+
+/**
+ * A query value, named as in `path`.
+ *
+ * @example
+ * args: { page: query(z.int().default(1)), tags: query('tag', z.array(z.string()), { comma: true }) }
+ */
+export function query<S extends Schema>(
+  schema: S,
+  options?: FieldOptions,
+): Resolver<output<S>, never>;
+export function query<S extends Schema>(
+  name: string,
+  schema: S,
+  options?: FieldOptions,
+): Resolver<output<S>, never>;
+export function query(...given: unknown[]): Resolver {
+  return parameter('query', (request) => request.query, given);
+}
+
+/**
+ * A header, named as in `path`, in any letter case.
+ *
+ * @example
+ * args: { traceId: header('x-trace-id', z.string().optional()) }
+ */
+export function header<S extends Schema>(schema: S): Resolver<output<S>, never>;
+export function header<S extends Schema>(name: string, schema: S): Resolver<output<S>, never>;
+export function header(...given: unknown[]): Resolver {
+  return parameter('header', (request) => request.headers, given);
+}
+
+/**
+ * A cookie, named as in `path`.
+ *
+ * @example
+ * args: { theme: cookie(z.enum(['light', 'dark']).default('light')) }
+ */
+export function cookie<S extends Schema>(schema: S): Resolver<output<S>, never>;
+export function cookie<S extends Schema>(name: string, schema: S): Resolver<output<S>, never>;
+export function cookie(...given: unknown[]): Resolver {
+  return parameter('cookie', (request) => request.cookies, given);
+}

@@ -1,0 +1,65 @@
+import { type Input, isResolver, type Needs, type Resolver, type Resolvers } from './resolver.ts';
+
+/** One run of a resolver. Values are kept in an array, at each step's `index`. */
+export interface Step {
+  readonly index: number;
+  readonly stage: number;
+  readonly resolver: Resolver;
+  readonly inputs: readonly Input[];
+  readonly needs: Gather;
+}
+
+type Gather = (values: readonly unknown[]) => unknown;
+
+/** The order of binding, worked out at start-up. A stage starts only if all before it succeeded. */
+export interface Plan {
+  readonly stages: readonly (readonly Step[])[];
+  readonly args: Gather;
+}
+
+export function planOf(owner: string, args: Resolvers): Plan {
+  const steps: Step[] = [];
+
+  function stepFor(resolver: unknown, key: string): Step {
+    if (!isResolver(resolver)) {
+      throw new TypeError(
+        `${owner}: "${key}" is not a resolver. Wrap a schema in path(), query(), header(), cookie() or body().`,
+      );
+    }
+    const [needed, needs] = link(resolver.needs, key);
+    const own = resolver.input ? [resolver.input(key)] : [];
+    const inputs = [...own, ...needed.flatMap((step) => step.inputs)];
+    // One resolver under two names runs twice only where the name changes what it reads.
+    const same = steps.find(
+      (step) =>
+        step.resolver === resolver && step.inputs.every(({ name }, i) => name === inputs[i]?.name),
+    );
+    if (same) return same;
+    const stage = Math.max(-1, ...needed.map((step) => step.stage)) + 1;
+    const step = { index: steps.length, stage, resolver, inputs, needs };
+    steps.push(step);
+    return step;
+  }
+
+  function link(needs: Needs | undefined, key: string): [Step[], Gather] {
+    if (needs === undefined) return [[], () => undefined];
+    if (!isResolver(needs) && !('_zod' in needs)) return linkAll(needs);
+    const step = stepFor(needs, key);
+    return [[step], (values) => values[step.index]];
+  }
+
+  function linkAll(resolvers: Resolvers): [Step[], Gather] {
+    const named = Object.entries(resolvers).map(([key, one]) => ({ key, step: stepFor(one, key) }));
+    const gather: Gather = (values) => {
+      const gathered: Record<string, unknown> = {};
+      for (const { key, step } of named) gathered[key] = values[step.index];
+      return gathered;
+    };
+    return [named.map(({ step }) => step), gather];
+  }
+
+  const [, gather] = linkAll(args);
+  const stages: Step[][] = [];
+  for (const step of steps) stages[step.stage] = [...(stages[step.stage] ?? []), step];
+  return { stages, args: gather };
+}

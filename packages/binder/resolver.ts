@@ -1,0 +1,84 @@
+import { checkOptions, type HttpRequest, type Location, type Principal } from '../http/index.ts';
+import type { Schema } from './schema-tree.ts';
+
+/** A value that a resolver takes from the request. With no `name`, it is that whole part. */
+export interface Input {
+  readonly in: Location;
+  readonly name: string | undefined;
+  readonly schema: Schema;
+}
+
+export interface ResolverContext<Needed = undefined> {
+  readonly request: HttpRequest;
+  /** `undefined` on a public route. */
+  readonly principal: Principal | undefined;
+  /** The values of the resolvers under `needs`. */
+  readonly needs: Needed;
+  /** What this resolver and those it needs read, its own first. */
+  readonly inputs: readonly Input[];
+}
+
+declare const types: unique symbol;
+
+/** Produces one argument. `PathVariable` is each path variable that it reads. */
+export interface Resolver<Value = unknown, PathVariable = unknown> {
+  readonly needs?: Needs | undefined;
+  readonly input?: ((key: string) => Input) | undefined;
+  readonly resolve: (context: ResolverContext<never>) => unknown;
+  readonly [types]?: { readonly value: Value; readonly pathVariable: PathVariable };
+}
+
+export type Resolvers = { readonly [name: string]: Resolver };
+export type Needs = Resolver | Resolvers;
+
+/** Stands for the path variable that is named after the argument. */
+export type OwnKey = typeof types;
+
+export type ValueOf<N> =
+  N extends Resolver<infer Value>
+    ? Value
+    : N extends undefined
+      ? undefined
+      : { -readonly [K in keyof N]: ValueOf<N[K]> };
+
+/** The path variables that `N` reads, when it is bound under `Key`. */
+export type PathVariablesOf<N, Key = OwnKey> =
+  N extends Resolver<unknown, infer Variable>
+    ? Variable extends OwnKey
+      ? Key
+      : Variable
+    : N extends undefined
+      ? never
+      : { [K in keyof N]: PathVariablesOf<N[K], K> }[keyof N];
+
+interface Definition<Value, N> {
+  /** One resolver, or an object of them. Each runs once per request, before this one. */
+  readonly needs?: N;
+  /** Declares what it reads, given the name of the argument that it is bound to. */
+  readonly input?: (key: string) => Input;
+  readonly resolve: (context: ResolverContext<ValueOf<N>>) => Value;
+}
+
+/**
+ * A custom argument. To refuse the request, throw a `Problem`.
+ *
+ * @example
+ * const language = resolver(({ request }) => request.headers.all('accept-language')[0] ?? 'en');
+ * const tenant = resolver({ needs: header('host', z.string()), resolve: ({ needs }) => find(needs) });
+ */
+export function resolver<Value>(
+  resolve: (context: ResolverContext) => Value,
+): Resolver<Awaited<Value>, never>;
+export function resolver<Value, N extends Needs | undefined = undefined>(
+  definition: Definition<Value, N>,
+): Resolver<Awaited<Value>, PathVariablesOf<N>>;
+export function resolver(given: Resolver | Resolver['resolve']): Resolver {
+  const definition = typeof given === 'function' ? { resolve: given } : given;
+  checkOptions('resolver()', definition, ['needs', 'input', 'resolve']);
+  if (!isResolver(definition)) throw new TypeError('resolver() needs a resolve function.');
+  return { ...definition };
+}
+
+export function isResolver(value: unknown): value is Resolver {
+  return typeof (value as Partial<Resolver> | null)?.resolve === 'function';
+}

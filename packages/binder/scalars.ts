@@ -1,0 +1,73 @@
+/** Why a value could not be converted. It never quotes the value. */
+export class Unconvertible {
+  readonly detail: string;
+
+  constructor(detail: string) {
+    this.detail = detail;
+  }
+}
+
+export function toNumber(text: string): number | Unconvertible {
+  const [, digits] = /^[+-]?(\d+(?:\.\d+)?|\.\d+)(?:e[+-]?\d+)?$/i.exec(text) ?? [];
+  const number = Number(text);
+  if (digits === undefined || !Number.isFinite(number)) {
+    return new Unconvertible('Expected a decimal number');
+  }
+  // A double keeps 15 significant digits at any size.
+  if (Math.abs(number) > Number.MAX_SAFE_INTEGER && /[1-9]\d{15}/.test(significant(digits))) {
+    return new Unconvertible('Too large to be a number without losing digits');
+  }
+  return number;
+}
+
+function significant(digits: string): string {
+  let end = digits.length;
+  while (digits[end - 1] === '0' || digits[end - 1] === '.') end--;
+  return digits.slice(0, end).replace('.', '');
+}
+
+export function toBigInt(value: unknown): bigint | Unconvertible {
+  if (typeof value === 'bigint') return value;
+  if (typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
+    return new Unconvertible('Too large for a JSON number without losing digits; send a string');
+  }
+  const text = typeof value === 'number' ? String(value) : value;
+  // The bound keeps the cost of parsing small.
+  if (typeof text === 'string' && /^[+-]?\d{1,1000}$/.test(text)) return BigInt(text);
+  return new Unconvertible('Expected a decimal integer of at most 1000 digits');
+}
+
+export function toBoolean(text: string): boolean | Unconvertible {
+  if (/^(true|1|yes|on)$/i.test(text)) return true;
+  if (/^(false|0|no|off)$/i.test(text)) return false;
+  return new Unconvertible('Expected true/false, 1/0, yes/no or on/off');
+}
+
+// The space is a `+` that the client did not percent-encode.
+const ISO_8601 =
+  /^(\d{4}-\d\d-\d\d)(?:T(\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?:Z|([ +-])(\d\d)(?::?(\d\d))?)?)?$/i;
+
+/** A time with no offset is UTC, wherever the code runs. */
+export function toDate(value: unknown): Date | Unconvertible {
+  if (value instanceof Date) return value;
+  const match = typeof value === 'string' ? ISO_8601.exec(value) : null;
+  if (!match) return new Unconvertible('Expected an ISO 8601 date, such as 2026-01-31T09:30:00Z');
+  const [, day, time = '00:00', sign, hours = '00', minutes = '00'] = match;
+  const date = new Date(`${day}T${time}${sign === '-' ? '-' : '+'}${hours}:${minutes}`);
+  // Date rolls 30 February over into March.
+  const exists =
+    !Number.isNaN(date.getTime()) && new Date(`${day}`).toISOString().startsWith(`${day}`);
+  return exists ? date : new Unconvertible('No such date or time');
+}
+
+/** The exact member, else the only one that matches ignoring case. Else the schema refuses it. */
+export function toMember(members: readonly unknown[]): (text: string) => unknown {
+  const exact = new Map(members.map((member) => [String(member), member]));
+  return (text) => {
+    if (members.includes(text)) return text;
+    if (exact.has(text)) return exact.get(text);
+    const lower = text.toLowerCase();
+    const close = members.filter((member) => String(member).toLowerCase() === lower);
+    return close.length === 1 ? close[0] : text;
+  };
+}

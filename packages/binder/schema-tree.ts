@@ -1,0 +1,82 @@
+import { type $ZodType, type $ZodTypes, util } from 'zod/v4/core';
+
+/** A schema of `zod` or `zod/mini`. */
+export type Schema = $ZodType;
+export type Definition = $ZodTypes['_zod']['def'];
+
+export function definitionOf(schema: Schema): Definition {
+  return schema._zod.def as Definition;
+}
+
+export function isSchema(value: unknown): value is Schema {
+  return typeof value === 'object' && value !== null && '_zod' in value;
+}
+
+/** The keys under which a definition holds schemas that see the input. A pipe's `out` does not. */
+const SLOTS = ['innerType', 'element', 'in', 'left', 'right', 'valueType', 'catchall', 'rest'];
+const LIST_SLOTS = ['options', 'items'];
+
+function slot(schema: Schema, key: string): unknown {
+  return Reflect.get(schema._zod.def, key);
+}
+
+function lazyTarget(schema: Schema): Schema {
+  return Reflect.get(schema._zod, 'innerType');
+}
+
+export function childrenOf(schema: Schema): Schema[] {
+  const definition = definitionOf(schema);
+  if (definition.type === 'lazy') return [lazyTarget(schema)];
+  const fields = definition.type === 'object' ? Object.values(definition.shape) : [];
+  return [...SLOTS, ...LIST_SLOTS]
+    .flatMap((key) => slot(schema, key))
+    .concat(fields)
+    .filter(isSchema);
+}
+
+/** Whether `test` holds for `root` or any schema inside it. */
+export function someSchema(root: Schema, test: (schema: Schema) => boolean): boolean {
+  const seen = new Set([root]);
+  for (const schema of seen) {
+    // A schema that a recursive function builds has no end. Yes is the safe answer for each caller.
+    if (test(schema) || seen.size > 2000) return true;
+    for (const child of childrenOf(schema)) seen.add(child);
+  }
+  return false;
+}
+
+/** A copy of `schema` around other children. Fields are mapped on first use, as they may recurse. */
+export function withChildren(schema: Schema, map: (child: Schema) => Schema): Schema {
+  const definition = definitionOf(schema);
+  const changes: Record<string, unknown> = {};
+  for (const key of [...SLOTS, ...LIST_SLOTS]) {
+    const held = slot(schema, key);
+    if (Array.isArray(held)) changes[key] = held.map(map);
+    else if (isSchema(held)) changes[key] = map(held);
+  }
+  if (definition.type === 'object') {
+    const shape = {};
+    for (const [key, field] of Object.entries(definition.shape)) {
+      Object.defineProperty(shape, key, { enumerable: true, get: () => map(field) });
+    }
+    changes.shape = shape;
+  }
+  if (definition.type === 'lazy') {
+    // Not merged with the old definition, on which zod caches the old target.
+    const lazy = {
+      type: 'lazy',
+      checks: definition.checks,
+      getter: () => map(lazyTarget(schema)),
+    } as const;
+    return util.clone(schema, lazy);
+  }
+  return util.clone(schema, util.mergeDefs(definition, changes));
+}
+
+/** What the input may be, looking through wrappers, pipes, unions and intersections. */
+export function alternativesOf(schema: Schema): Schema[] {
+  const { type } = definitionOf(schema);
+  const isContainer = ['object', 'array', 'tuple', 'record', 'set', 'map'].includes(type);
+  const inner = isContainer ? [] : childrenOf(schema);
+  return inner.length > 0 ? inner.flatMap(alternativesOf) : [schema];
+}

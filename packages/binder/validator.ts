@@ -1,0 +1,80 @@
+import { type $ZodErrorMap, type $ZodIssue, config, safeParse, safeParseAsync } from 'zod/v4/core';
+import english from 'zod/v4/locales/en.js';
+import { type Awaitable, andThen } from '../http/index.ts';
+import { coercing, type Wire } from './coercion.ts';
+import { Unconvertible } from './scalars.ts';
+import { definitionOf, type Schema, someSchema } from './schema-tree.ts';
+
+export interface Issue {
+  readonly path: readonly PropertyKey[];
+  readonly detail: string;
+}
+
+export type Validated<T> = { value: T; issues?: undefined } | { issues: readonly Issue[] };
+export type Validator<T = unknown> = (input: unknown) => Awaitable<Validated<T>>;
+
+/** The schema is first looked into on first use, when whatever `z.lazy` names has been defined. */
+export function validator<S extends Schema>(schema: S, wire: Wire): Validator<S['_zod']['output']> {
+  let parse: Validator | undefined;
+  return (input) => {
+    parse ??= compile(schema, wire);
+    return parse(input);
+  };
+}
+
+/** For logs and programmer errors. */
+export function describeIssues(issues: readonly Issue[]): string {
+  const lines = issues.slice(0, 5).map(({ path, detail }) => {
+    return path.length > 0 ? `${path.map(String).join('.')}: ${detail}` : detail;
+  });
+  return lines.join('; ');
+}
+
+function compile(declared: Schema, wire: Wire): Validator {
+  const schema = coercing(declared, wire);
+  // Trying the faster, synchronous parse first would run an async refinement twice.
+  const parse = someSchema(declared, mayBeAsync) ? safeParseAsync : safeParse;
+  return (input) =>
+    andThen(parse(schema, input, parseOptions), (result) =>
+      result.success ? { value: result.data } : { issues: result.error.issues.flatMap(flatten) },
+    );
+}
+
+function mayBeAsync(schema: Schema): boolean {
+  const { type, checks = [] } = definitionOf(schema);
+  const runsUserCode = ['custom', 'transform', 'pipe', 'promise'].includes(type);
+  const key = Reflect.get(schema._zod.def, 'keyType');
+  return (
+    runsUserCode ||
+    checks.some((check) => /^(custom|propert)/.test(check._zod.def.check)) ||
+    (key !== undefined && someSchema(key, mayBeAsync))
+  );
+}
+
+let fallbackLocale: $ZodErrorMap | undefined;
+
+const parseOptions: { error: $ZodErrorMap } = {
+  error(issue) {
+    const cause = issue.code === 'custom' ? issue.params?.unconvertible : undefined;
+    if (cause instanceof Unconvertible) return cause.detail;
+    const custom = config().customError?.(issue);
+    if (custom) return custom;
+    if (issue.input === undefined && issue.code !== 'custom') return 'Required';
+    // zod/mini loads no locale, and would say "Invalid input" of everything.
+    fallbackLocale ??= english().localeError;
+    return (config().localeError ?? fallbackLocale)(issue);
+  },
+};
+
+function flatten(issue: $ZodIssue): Issue[] {
+  const { path, message } = issue;
+  if (issue.code === 'unrecognized_keys') {
+    return issue.keys.map((key) => ({ path: [...path, key], detail: 'Not a known field' }));
+  }
+  if (issue.code !== 'invalid_union' || message !== 'Invalid input')
+    return [{ path, detail: message }];
+  const causes = new Set(
+    issue.errors.map((own) => describeIssues(own.slice(0, 1).flatMap(flatten))),
+  );
+  return [{ path, detail: [...causes].join(', or: ') || message }];
+}
