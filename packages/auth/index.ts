@@ -1,0 +1,27 @@
+export { type ApiKeyRecord, type ApiKeyStore, apiKey, type NewApiKey } from './api-key.ts';
+export { authenticate } from './authenticate.ts';
+export { type ClaimsOf, principalMaker } from './claims.ts';
+export { challengeFor, headerSource } from './credential.ts';
+export { DECLARATIONS, type Declaration, declare, type LocalCaller } from './declarations.ts';
+export {
+  allOf,
+  anyOf,
+  authorize,
+  checkPolicies,
+  hasRole,
+  hasScope,
+  type Policy,
+} from './policy.ts';
+export { type CallerResolver, principal, readsPrincipal } from './principal.ts';
+export {
+  checkSchemes,
+  completeIdentity,
+  isStringList,
+  type PrincipalOf,
+  type Scheme,
+  type Verdict,
+} from './scheme.ts';
+export { hashSecret, newSecret, sameHash } from './secrets.ts';
+export { type SessionScheme, session } from './session.ts';
+export type { SessionRecord, SessionStore } from './session-store.ts';
+export { isLazy, once, readSetting, type Setting } from './setting.ts';

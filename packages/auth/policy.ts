@@ -1,0 +1,94 @@
+import type { MiddlewareObj } from '@middy/core';
+import { exchangeOf, forbidden, type Principal } from '../http/index.ts';
+
+/** What a caller must have. Its members are not for use outside gatebind. */
+export interface Policy {
+  readonly description: string;
+  allows(principal: Principal<unknown>): boolean;
+}
+
+function has(owner: string, list: 'roles' | 'scopes', given: readonly unknown[]): Policy {
+  const [name] = given;
+  if (typeof name !== 'string' || name === '' || given.length > 1) {
+    throw new TypeError(`${owner}() takes one name. Combine several with allOf() or anyOf().`);
+  }
+  return {
+    description: `${owner}(${name})`,
+    allows: (principal) => principal[list].includes(name),
+  };
+}
+
+function combined(owner: string, mode: 'every' | 'some', policies: readonly Policy[]): Policy {
+  checkPolicies(`${owner}()`, policies);
+  return {
+    description: `${owner}(${policies.map((policy) => policy.description).join(', ')})`,
+    allows: (principal) => policies[mode]((policy) => policy.allows(principal)),
+  };
+}
+
+export function checkPolicies(owner: string, policies: readonly Policy[]): void {
+  if (policies.length === 0 || !policies.every((policy) => typeof policy?.allows === 'function')) {
+    throw new TypeError(`${owner} needs a policy, such as hasRole() or hasScope().`);
+  }
+}
+
+/**
+ * The caller has exactly this role.
+ *
+ * @example
+ * allow: hasRole('billing')
+ */
+export function hasRole(...given: [role: string]): Policy {
+  return has('hasRole', 'roles', given);
+}
+
+/**
+ * The caller has exactly this scope.
+ *
+ * @example
+ * allow: hasScope('invoices:read')
+ */
+export function hasScope(...given: [scope: string]): Policy {
+  return has('hasScope', 'scopes', given);
+}
+
+/**
+ * Every one of the policies allows the caller.
+ *
+ * @example
+ * allow: allOf(hasRole('billing'), hasScope('invoices:write'))
+ */
+export function allOf(...policies: readonly Policy[]): Policy {
+  return combined('allOf', 'every', policies);
+}
+
+/**
+ * At least one of the policies allows the caller.
+ *
+ * @example
+ * allow: anyOf(hasRole('billing'), hasScope('invoices:read'))
+ */
+export function anyOf(...policies: readonly Policy[]): Policy {
+  return combined('anyOf', 'some', policies);
+}
+
+/**
+ * Answers 403 unless the policy allows the caller.
+ *
+ * @example
+ * middy().use(http()).use(authenticate(staff)).use(authorize(hasRole('billing')));
+ */
+export function authorize(...given: [policy: Policy]): MiddlewareObj {
+  checkPolicies('authorize()', given);
+  if (given.length > 1)
+    throw new TypeError('authorize() takes one policy. Use allOf() or anyOf().');
+  const [policy] = given;
+  return {
+    name: 'gatebind-authorize',
+    before(request) {
+      const { principal } = exchangeOf(request, 'authorize()');
+      if (!principal) throw new Error('authorize() needs .use(authenticate(...)) before it.');
+      if (!policy.allows(principal)) throw forbidden(`the caller fails ${policy.description}`);
+    },
+  };
+}

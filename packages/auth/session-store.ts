@@ -1,0 +1,25 @@
+/** A session as it is stored. Times are in epoch milliseconds. */
+export interface SessionRecord {
+  /** The name of the scheme that created it. No other accepts it, even from the same store. */
+  readonly scheme: string;
+  readonly id: string;
+  readonly roles: readonly string[];
+  readonly scopes: readonly string[];
+  /** JSON. */
+  readonly data: string;
+  readonly createdAt: number;
+  readonly lastUsedAt: number;
+  readonly expiresAt: number;
+}
+
+/** Keeps sessions under the hash of their token, which is all that it ever sees of one. */
+export interface SessionStore {
+  put(hash: string, record: SessionRecord): Promise<void>;
+  /** Sees every write that has returned. */
+  get(hash: string): Promise<SessionRecord | undefined>;
+  /** Moves `lastUsedAt` forward. Never creates a session. */
+  touch(hash: string, lastUsedAt: number): Promise<void>;
+  delete(hash: string): Promise<void>;
+  /** Deletes each session of `id` whose `put` has returned. */
+  deleteAll(id: string): Promise<void>;
+}
