@@ -1,0 +1,89 @@
+import middy, { type MiddlewareObj } from '@middy/core';
+import type { Context } from 'aws-lambda';
+import { authenticate, authorize } from '../auth/index.ts';
+import { bindPlan } from '../binder/index.ts';
+import {
+  andThen,
+  checkOptions,
+  EXCHANGE,
+  Exchange,
+  type HttpOptions,
+  type HttpResult,
+  http,
+  matchTemplate,
+  noRoute,
+  Problem,
+  readOptions,
+} from '../http/index.ts';
+import { replier } from './returns.ts';
+import type { Route } from './route.ts';
+import { createRouter } from './router.ts';
+
+export interface Api {
+  /** The Lambda handler, for every HTTP event source. */
+  readonly handler: (event: unknown, context?: Context) => Promise<HttpResult>;
+  readonly routes: readonly Route[];
+}
+
+type Carrier = { [EXCHANGE]: Exchange };
+type Chain = (event: Carrier, context?: Context) => Promise<HttpResult>;
+
+/**
+ * Builds each route's Middy chain, and one handler that picks among them.
+ *
+ * @example
+ * export const api = createApi({ routes: [list, approve] });
+ * export const { handler } = api;
+ */
+export function createApi(options: HttpOptions & { readonly routes: readonly Route[] }): Api {
+  checkOptions('createApi()', options, ['routes', 'limits', 'basePath', 'log']);
+  const { routes, ...httpOptions } = options;
+  if (!Array.isArray(routes) || !routes.every((one) => one?.plan)) {
+    throw new TypeError('createApi() needs routes: a list of what route() gives.');
+  }
+  const read = readOptions(httpOptions);
+  const edge = http(httpOptions);
+  const find = createRouter(routes.map((route: Route) => ({ route, chain: chainOf(route, edge) })));
+
+  function choose(exchange: Exchange): Chain {
+    const found = find(exchange.method, exchange.segments);
+    if (found instanceof Set) return refusal(found, edge);
+    exchange.route = found.route.key;
+    exchange.params = matchTemplate(found.route.template, exchange.segments) ?? exchange.params;
+    return found.chain;
+  }
+
+  return {
+    routes: [...routes],
+    async handler(event, context) {
+      // The chain writes to its event, so it gets a copy.
+      const exchange = new Exchange(event, read);
+      return choose(exchange)({ ...exchange.event, [EXCHANGE]: exchange }, context);
+    },
+  };
+}
+
+function chainOf({ definition, plan }: Route, edge: MiddlewareObj): Chain {
+  const { auth, allow, check, returns, handler } = definition;
+  const finish = replier(returns);
+  const chain = middy<Carrier>().use(edge);
+  if (auth !== 'public') chain.use(authenticate(...auth));
+  if (allow) chain.use(authorize(allow));
+  chain.use(bindPlan(plan, check));
+  return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
+    const result = handler(request.args, { principal: request.principal, request, lambda, signal });
+    return andThen(result, finish);
+  }) as Chain;
+}
+
+function refusal(allowed: ReadonlySet<string>, edge: MiddlewareObj): Chain {
+  return middy<Carrier>()
+    .use(edge)
+    .handler(() => {
+      if (allowed.size === 0) throw noRoute();
+      const headers = { allow: [...allowed].sort().join(', ') };
+      throw new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
+        headers,
+      });
+    }) as Chain;
+}

@@ -1,0 +1,166 @@
+import middy from '@middy/core';
+import cors from '@middy/http-cors';
+import jsonBodyParser from '@middy/http-json-body-parser';
+import {
+  apiKey,
+  authenticate,
+  authorize,
+  bind,
+  body,
+  hasRole,
+  http,
+  path,
+  principal,
+  query,
+  route,
+} from 'gatebind';
+import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
+import { clientOf, serve } from './support/client.ts';
+import { eventFor, SOURCES } from './support/events.ts';
+
+const partner = apiKey({
+  keys: { acme: { secret: 'acme-secret', roles: ['billing'] }, guest: 'guest-secret' },
+});
+const origin = 'https://app.example.com';
+const Order = z.object({ qty: z.number(), on: z.date().optional() });
+const echo = (event) => event.args;
+
+describe.each(SOURCES)('%s', (source) => {
+  const plain = middy()
+    .use(cors({ origins: [origin] }))
+    .use(http({ path: '/orders/{id}' }))
+    .use(authenticate(partner))
+    .use(authorize(hasRole('billing')))
+    .use(bind({ id: path(z.int()), order: body(Order) }, { check: ({ id }) => id < 100 }))
+    .handler((event) => ({ ...event.args, by: event.principal.id }));
+  const declared = route('POST /orders/{id}', {
+    auth: [partner],
+    allow: hasRole('billing'),
+    args: { id: path(z.int()), order: body(Order) },
+    check: ({ id }) => id < 100,
+    handler: (args, context) => ({ ...args, by: context.principal.id }),
+  });
+  const wrapped = middy(serve([declared]).handler).use(cors({ origins: [origin] }));
+
+  test.each([
+    [200, '/orders/7', 'acme-secret', 2],
+    [400, '/orders/7', 'acme-secret', 'two'],
+    [401, '/orders/7', [], 2],
+    [403, '/orders/7', 'guest-secret', 2],
+    [403, '/orders/700', 'acme-secret', 2],
+    [404, '/other', 'acme-secret', 2],
+  ])('both ways in give the same %i, with CORS headers', async (status, target, key, qty) => {
+    const options = { headers: { origin, 'x-api-key': key }, json: { qty } };
+    const response = await clientOf(plain, source)(`POST ${target}`, options);
+    expect(response.status).toBe(status);
+    expect(response.headers.get('access-control-allow-origin')).toBe(origin);
+    expect((await clientOf(wrapped, source)(`POST ${target}`, options)).wire).toEqual(
+      response.wire,
+    );
+  });
+
+  test("passes on an existing handler's own response", async () => {
+    const existing = () => ({
+      statusCode: 201,
+      headers: { 'X-Id': 7 },
+      cookies: ['a=1'],
+      body: 'made',
+    });
+    const { status, headers, body } = await clientOf(middy(existing).use(http()), source)('GET /');
+    expect([status, headers.get('x-id'), headers.getSetCookie(), body]).toEqual([
+      201,
+      '7',
+      ['a=1'],
+      'made',
+    ]);
+  });
+});
+
+test('a preflight needs no credential beside @middy/http-cors', async () => {
+  const handler = middy()
+    .use(cors({ origins: [origin], disableBeforePreflightResponse: false }))
+    .use(http())
+    .use(authenticate(partner));
+  const headers = { origin, 'access-control-request-method': 'POST' };
+  expect(await handler(eventFor('rest', 'OPTIONS /notes', { headers }))).toMatchObject({
+    statusCode: 204,
+    headers: { 'Access-Control-Allow-Origin': origin },
+  });
+  expect((await handler(eventFor('rest', 'POST /notes', { headers }))).statusCode).toBe(401);
+});
+
+describe.each([
+  ['before', (options) => [jsonBodyParser(), http(options)]],
+  ['after', (options) => [http(options), jsonBodyParser()]],
+])("the user's own JSON parser, %s http()", (_, chain) => {
+  const callWith = (options) =>
+    clientOf(
+      middy(echo)
+        .use(chain(options))
+        .use(bind({ order: body(Order) })),
+    );
+  const headers = { 'content-type': 'application/json' };
+
+  test('is accepted, and dates are still converted', async () => {
+    const { json } = await callWith()('POST /', {
+      headers,
+      body: Buffer.from('{"qty":2,"on":"2026-01-02"}'),
+    });
+    expect(json).toEqual({ order: { qty: 2, on: '2026-01-02T00:00:00.000Z' } });
+  });
+
+  test('has its refusal rendered as a problem', async () => {
+    const { json } = await callWith()('POST /', { headers, body: '{' });
+    expect(json).toMatchObject({ status: 422, code: 'request_refused' });
+  });
+
+  test('does not lift the limits', async () => {
+    const call = callWith({ limits: { bodyBytes: 40, jsonDepth: 2 } });
+    expect((await call('POST /', { json: { qty: 1, a: [[]] } })).status).toBe(400);
+    expect((await call('POST /', { json: { qty: 1, a: 'x'.repeat(40) } })).status).toBe(413);
+  });
+});
+
+test.each([
+  ['rest', 'caf%C3%A9%20menu', { name: 'café menu' }],
+  ['rest', '50%', { status: 400, errors: [{ in: 'path', name: 'name' }] }],
+  ['http-v1', '50%', { name: '50%' }],
+  ['http-v2', '%41', { name: '%41' }],
+])("reads %s's own path parameter %s", async (source, name, expected) => {
+  const handler = middy(echo)
+    .use(http())
+    .use(bind({ name: path(z.string()) }));
+  const result = await handler({ ...eventFor(source, 'GET /files/x'), pathParameters: { name } });
+  expect(JSON.parse(result.body)).toMatchObject(expected);
+});
+
+test('a second bind() adds to the first', async () => {
+  const handler = middy(echo).use([
+    http(),
+    bind({ a: query(z.int()) }),
+    bind({ b: query(z.int()) }),
+  ]);
+  expect((await clientOf(handler)('GET /?a=1&b=2')).json).toEqual({ a: 1, b: 2 });
+});
+
+test.each([authorize(hasRole('billing')), bind({ caller: principal() })])(
+  '$name without authenticate() fails closed, whatever the event claims',
+  async (middleware) => {
+    const logs = [];
+    const handler = middy(echo).use([http({ log: (entry) => logs.push(entry) }), middleware]);
+    const result = await handler({
+      ...eventFor('rest', 'GET /'),
+      principal: { roles: ['billing'] },
+    });
+    expect(result.statusCode).toBe(500);
+    expect(logs[0].reason).toContain('authenticate(');
+  },
+);
+
+test('says what is missing without http(), and fails an event that is not HTTP', async () => {
+  await expect(middy().use(bind({}))(eventFor('rest', 'GET /'))).rejects.toThrow(
+    'needs .use(http())',
+  );
+  await expect(middy().use(http())({ Records: [] })).rejects.toThrow('Not an HTTP event');
+});

@@ -1,0 +1,68 @@
+// Public sample events are kept outside the repository. Without them, this file is skipped.
+import { existsSync, readFileSync } from 'node:fs';
+import { apiKey, body, cookie, header, query, route } from 'gatebind';
+import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
+import { received, serve } from './support/client.ts';
+
+const folder = new URL('../../shared/events/', import.meta.url);
+const index = new URL('SOURCES.tsv', folder);
+const read = (url) => readFileSync(url, 'utf8');
+const rows = existsSync(index)
+  ? read(index)
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => line.split('\t'))
+  : [];
+const samples = rows.map(([file, , , , , kind]) => [
+  file,
+  kind,
+  JSON.parse(read(new URL(file, folder))),
+]);
+const isAuthorizer = ([, kind]) => kind.startsWith('authorizer');
+
+const catchAll = (definition) =>
+  serve(['ANY /', 'ANY /{proxy+}'].map((key) => route(key, definition))).handler;
+const all = z.record(z.string(), z.array(z.string()));
+const describeRequest = (_, { request }) => ({
+  source: request.source,
+  method: request.method,
+  path: request.path,
+});
+const open = catchAll({
+  auth: 'public',
+  args: { q: query(all), h: header(all), c: cookie(all) },
+  handler: describeRequest,
+});
+const withBody = catchAll({
+  auth: 'public',
+  args: { sent: body(z.unknown().optional()) },
+  handler: describeRequest,
+});
+const closed = catchAll({
+  auth: [apiKey({ keys: { acme: 'acme-secret' } })],
+  handler: describeRequest,
+});
+
+describe.skipIf(samples.length === 0)('public sample events', () => {
+  test.each(samples.filter((sample) => !isAuthorizer(sample)))('%s', async (_, kind, event) => {
+    const shape = kind === 'alb' && event.multiValueHeaders ? 'alb-multi' : kind;
+    const { status, json } = received(shape, await open(event));
+    expect(status).toBe(200);
+    // SAM marks its REST events as payload 1.0, which is answered in the same shape.
+    expect(json.source).toBe(kind === 'rest' && event.version === '1.0' ? 'http-v1' : kind);
+    expect(json.method).toBe(event.httpMethod ?? event.requestContext.http.method);
+    const sent = (event.rawPath ?? event.path).replace(`/${event.requestContext.stage}/`, '/');
+    expect(json.path).toBe(sent.replace(/(.)\/$/, '$1'));
+    expect([200, 400, 415]).toContain(received(shape, await withBody(event)).status);
+    expect(received(shape, await closed(event)).status).toBe(401);
+  });
+
+  test.each(samples.filter(isAuthorizer))(
+    '%s is not taken for a request',
+    async (_file, _kind, event) => {
+      await expect(open(event)).rejects.toThrow('Not an HTTP event');
+    },
+  );
+});

@@ -1,0 +1,35 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+export function runNode(args, options = {}) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, args, {
+    encoding: 'utf8',
+    timeout: 50_000,
+    ...options,
+  });
+  return { status, stdout, stderr };
+}
+
+/** A user's project, outside the checkout, that has the built package installed. */
+export function project(files) {
+  const cwd = mkdtempSync(join(tmpdir(), 'gatebind-test-'));
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(resolve('.'), join(cwd, 'node_modules/gatebind'), 'junction');
+  for (const name of ['zod', '@middy', '@aws-sdk', '@types']) {
+    symlinkSync(resolve('node_modules', name), join(cwd, 'node_modules', name), 'junction');
+  }
+  for (const [name, content] of Object.entries(files)) {
+    const isRaw = typeof content === 'string' || content instanceof Uint8Array;
+    mkdirSync(dirname(join(cwd, name)), { recursive: true });
+    writeFileSync(join(cwd, name), isRaw ? content : JSON.stringify(content));
+  }
+  return {
+    cwd,
+    gatebind: (...args) => runNode([resolve('dist/cli/main.js'), ...args], { cwd }),
+    tsc: () => runNode([resolve('node_modules/typescript/bin/tsc')], { cwd }),
+  };
+}
