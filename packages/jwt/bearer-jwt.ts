@@ -1,0 +1,60 @@
+import { type ClaimsOf, isLazy, readSetting, type Scheme, type Setting } from '../auth/index.ts';
+import type { Schema } from '../binder/index.ts';
+import { checkOptions, type Principal } from '../http/index.ts';
+import { checkKeyUrl } from './fetch-keys.ts';
+import { jwtScheme } from './jwt-scheme.ts';
+import { JWT_OPTIONS, type JwtOptions, keyRings, listOf, type OneOrMore } from './options.ts';
+
+interface BearerJwtOptions<Claims = Schema, Name = string> extends JwtOptions<Claims, Name> {
+  /** The exact `iss`. Each issuer in a list has its own keys, unless `jwks` or `jwksUri` is given. */
+  readonly issuer: Setting<OneOrMore>;
+  /** The token's `aud` must hold one of these. `null` accepts tokens meant for anyone. */
+  readonly audience: Setting<OneOrMore> | null;
+  /** Where the keys are. By default OIDC discovery finds them. */
+  readonly jwksUri?: Setting<string>;
+}
+
+/**
+ * Authenticates by a JWT in `Authorization: Bearer`. The principal's `id` is `sub`, its roles come
+ * from `roles` and its scopes from `scope`.
+ *
+ * @example
+ * const staff = bearerJwt({
+ *   issuer: 'https://login.example.com',
+ *   audience: 'invoices',
+ *   claims: z.object({ org: z.string() }),
+ * });
+ */
+export function bearerJwt<
+  Claims extends Schema | undefined = undefined,
+  Name extends string = 'jwt',
+>(
+  options: BearerJwtOptions<Claims, Name>,
+): Scheme<Principal<ClaimsOf<NoInfer<Claims>>, NoInfer<Name>>>;
+export function bearerJwt(options: BearerJwtOptions): Scheme {
+  checkOptions('bearerJwt()', options, ['issuer', 'audience', 'jwksUri', ...JWT_OPTIONS]);
+  const { issuer, audience, jwks, jwksUri } = options;
+  if (jwks && jwksUri) throw new TypeError('bearerJwt() takes jwks or jwksUri, not both.');
+  const ringFor = keyRings('bearerJwt()', options);
+
+  function issuersIn(value: OneOrMore): string[] {
+    const issuers = listOf('bearerJwt(): issuer', value);
+    if (!jwks && !jwksUri) issuers.forEach(checkKeyUrl);
+    return issuers;
+  }
+  const audiencesIn = (value: OneOrMore | null) => listOf('bearerJwt(): audience', value);
+
+  // Whatever is known now is checked now, so that a mistake shows at start-up.
+  if (!isLazy(issuer)) issuersIn(issuer);
+  if (audience !== null && !isLazy(audience)) audiencesIn(audience);
+  if (typeof jwksUri === 'string') checkKeyUrl(jwksUri);
+
+  return jwtScheme('bearerJwt()', options, async () => {
+    const issuers = issuersIn(await readSetting(issuer));
+    const uri = await readSetting(jwksUri);
+    return {
+      issuers: new Map(issuers.map((one) => [one, ringFor(one, uri)])),
+      audience: audience === null ? null : audiencesIn(await readSetting(audience)),
+    };
+  });
+}

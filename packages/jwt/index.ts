@@ -1,0 +1,2 @@
+export { bearerJwt } from './bearer-jwt.ts';
+export { cognitoJwt } from './cognito-jwt.ts';

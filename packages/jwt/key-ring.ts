@@ -1,0 +1,64 @@
+import { createPublicKey, type KeyObject } from 'node:crypto';
+import type { Jwk, Jwks } from 'aws-jwt-verify/jwk';
+
+export interface Key {
+  readonly jwk: Jwk;
+  /** Throws if the issuer published a key that cannot be used. */
+  publicKey(): KeyObject;
+}
+
+/** Finds a key by its id. Throws when the key source is down. */
+export type KeyRing = (kid: string) => Promise<Key | undefined>;
+
+const PAUSE_AFTER_UNKNOWN_KID_MS = 10_000;
+
+export function keyOf(jwk: Jwk): Key {
+  let imported: KeyObject | undefined;
+  return {
+    jwk,
+    publicKey() {
+      imported ??= createPublicKey({ key: jwk, format: 'jwk' });
+      return imported;
+    },
+  };
+}
+
+/**
+ * Keys that are loaded again when older than `maxAgeMs`, and when a token names one that is not
+ * among them. aws-jwt-verify's own cache never expires, so a withdrawn key would work for ever.
+ */
+export function keyRing(load: () => Promise<Jwks>, maxAgeMs: number): KeyRing {
+  let keys = new Map<string | undefined, Key>();
+  let freshUntil = 0;
+  let loading: Promise<void> | undefined;
+  // Anyone can invent a key id, so a search that failed is not repeated at once: its outcome is.
+  let pause: { until: number; outcome: Promise<void> } | undefined;
+
+  function reload(): Promise<void> {
+    loading ??= load()
+      .then((jwks) => {
+        const signing = jwks.keys.filter((jwk) => jwk.use !== 'enc');
+        keys = new Map(signing.map((jwk) => [jwk.kid, keyOf(jwk)]));
+        freshUntil = Date.now() + maxAgeMs;
+      })
+      .finally(() => {
+        loading = undefined;
+      });
+    return loading;
+  }
+
+  return async (kid) => {
+    if (Date.now() < freshUntil) {
+      if (keys.has(kid)) return keys.get(kid);
+      if (pause && Date.now() < pause.until) return pause.outcome.then(() => undefined);
+    }
+    const outcome = reload();
+    try {
+      await outcome;
+      return keys.get(kid);
+    } finally {
+      const isUnknown = Date.now() < freshUntil && !keys.has(kid);
+      if (isUnknown) pause = { until: Date.now() + PAUSE_AFTER_UNKNOWN_KID_MS, outcome };
+    }
+  };
+}

@@ -1,0 +1,68 @@
+import { JwtInvalidClaimError } from 'aws-jwt-verify/error';
+import { decomposeUnverifiedJwt } from 'aws-jwt-verify/jwt';
+import type { JwtPayload } from 'aws-jwt-verify/jwt-model';
+import { verifyJwtSync } from 'aws-jwt-verify/jwt-verifier';
+import type { KeyRing } from './key-ring.ts';
+
+/** Whose tokens a scheme accepts, and for what. */
+export interface Trust {
+  readonly issuers: ReadonlyMap<string, KeyRing>;
+  readonly audience: string[] | null;
+  /** Throws if a claim that only this kind of issuer has is wrong. */
+  readonly checkClaims?: (payload: JwtPayload) => void;
+  /** What a token made for a local run needs, besides `iss` and `aud`. */
+  readonly requiredClaims?: Readonly<Record<string, unknown>>;
+}
+
+type Outcome = { readonly payload: JwtPayload & { sub: string } } | { readonly refused: string };
+
+// An issuer's clock that runs a little ahead must not get fresh tokens refused.
+const ISSUED_AHEAD_SECONDS = 60;
+
+/** Throws only if the keys cannot be had. Whatever a token can cause is a refusal. */
+export async function verifyToken(
+  token: string,
+  trust: Trust,
+  graceSeconds: number,
+): Promise<Outcome> {
+  let unverified: ReturnType<typeof decomposeUnverifiedJwt>;
+  try {
+    unverified = decomposeUnverifiedJwt(token);
+  } catch {
+    // The parser's message may quote the token.
+    return { refused: 'not a JWT, or a registered claim has the wrong type' };
+  }
+  const { kid, crit } = unverified.header;
+  const { iss: issuer = '' } = unverified.payload;
+  const findKey = trust.issuers.get(issuer);
+  if (!findKey) return { refused: 'the issuer is not trusted' };
+  if (kid === undefined) return { refused: 'the token has no kid' };
+  if (crit !== undefined) return { refused: 'the token needs an extension (crit)' };
+  const key = await findKey(kid);
+  if (!key) return { refused: 'the issuer has no key with this kid' };
+  const publicKey = key.publicKey();
+  try {
+    const { audience } = trust;
+    const payload = verifyJwtSync(
+      token,
+      key.jwk,
+      { issuer, audience, graceSeconds },
+      () => publicKey,
+    );
+    trust.checkClaims?.(payload);
+    return checkRequired(payload, graceSeconds);
+  } catch (error) {
+    // Claims are checked after the signature, so these messages hold only the issuer's own words.
+    const isClaim = error instanceof JwtInvalidClaimError;
+    return { refused: isClaim ? error.message : 'the signature or its algorithm is wrong' };
+  }
+}
+
+function checkRequired(payload: JwtPayload, graceSeconds: number): Outcome {
+  if (payload.exp === undefined) return { refused: 'the token has no exp' };
+  if (!payload.sub) return { refused: 'the token has no sub' };
+  if ((payload.iat ?? 0) > Date.now() / 1000 + graceSeconds + ISSUED_AHEAD_SECONDS) {
+    return { refused: 'the token was issued in the future' };
+  }
+  return { payload: payload as JwtPayload & { sub: string } };
+}
