@@ -1,0 +1,3 @@
+export { type DynamoApiKeys, dynamoApiKeys } from './api-keys.ts';
+export { type DynamoEntity, dynamoEntity } from './entity-loader.ts';
+export { type DynamoSessions, dynamoSessions } from './sessions.ts';

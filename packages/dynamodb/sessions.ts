@@ -1,0 +1,117 @@
+import {
+  type CreateTableCommandInput,
+  DeleteItemCommand,
+  PutItemCommand,
+  QueryCommand,
+  UpdateItemCommand,
+} from '@aws-sdk/client-dynamodb';
+import { hashSecret, type SessionRecord, type SessionStore } from '../auth/index.ts';
+import { checkOptions } from '../http/index.ts';
+import { fromItem, toItem } from './record.ts';
+import { type Item, TABLE_OPTIONS, Table, type TableOptions } from './table.ts';
+
+export interface DynamoSessions extends SessionStore {
+  /** A CreateTable input. Turn TTL on for the attribute `ttl`, to have old sessions deleted. */
+  readonly tableDefinition: CreateTableCommandInput;
+}
+
+const sessionKey = (hash: string): Item => ({ pk: { S: `session#${hash}` }, sk: { S: 'session' } });
+
+// Each session has a pointer in its owner's partition. Unlike a secondary index, that can be read
+// consistently, so `deleteAll` sees a session made the instant before. The id is hashed to fit a key.
+const ownerPartition = (id: string) => ({ S: `owner#${hashSecret(id)}` });
+const pointerKey = (id: string, hash: string): Item => ({
+  pk: ownerPartition(id),
+  sk: { S: hash },
+});
+
+const DELETES_AT_ONCE = 25;
+
+/**
+ * Keeps sessions in DynamoDB, by default in the table `gatebind-sessions`.
+ *
+ * @example
+ * const browser = session({ store: dynamoSessions({ table: 'sessions' }), cookie: 'sid' });
+ */
+export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
+  checkOptions('dynamoSessions()', options, TABLE_OPTIONS);
+  const table = new Table(
+    'dynamoSessions()',
+    { ...options, table: options.table ?? 'gatebind-sessions' },
+    [
+      { name: 'pk', type: 'S' },
+      { name: 'sk', type: 'S' },
+    ],
+  );
+  const put = (Item: Item) => table.send(new PutItemCommand({ TableName: table.name, Item }));
+  const remove = (Key: Item) =>
+    table.send(new DeleteItemCommand({ TableName: table.name, Key, ReturnValues: 'ALL_OLD' }));
+
+  return {
+    get tableDefinition() {
+      return table.definition;
+    },
+
+    // The session is written before its pointer and deleted before it. So whatever fails or races,
+    // no token that was handed out is left working with no pointer to it.
+    async put(hash, record) {
+      const ttl = Math.ceil(record.expiresAt / 1000);
+      await put({ ...toItem({ ...record, ttl }), ...sessionKey(hash) });
+      await put({ ...toItem({ ttl }), ...pointerKey(record.id, hash) });
+    },
+
+    async get(hash) {
+      const item = await table.get(sessionKey(hash));
+      return (
+        item &&
+        fromItem<SessionRecord>(item, {
+          scheme: 'string',
+          id: 'string',
+          roles: 'strings',
+          scopes: 'strings',
+          data: 'string',
+          createdAt: 'number',
+          lastUsedAt: 'number',
+          expiresAt: 'number',
+        })
+      );
+    },
+
+    async touch(hash, lastUsedAt) {
+      const update = new UpdateItemCommand({
+        TableName: table.name,
+        Key: sessionKey(hash),
+        UpdateExpression: 'SET lastUsedAt = :now',
+        // An update creates what it does not find, which would revive a revoked session.
+        ConditionExpression: 'attribute_exists(pk) AND lastUsedAt < :now',
+        ExpressionAttributeValues: { ':now': { N: String(lastUsedAt) } },
+      });
+      await table.send(update);
+    },
+
+    async delete(hash) {
+      const id = (await remove(sessionKey(hash)))?.Attributes?.id?.S;
+      if (id !== undefined) await remove(pointerKey(id, hash));
+    },
+
+    async deleteAll(id) {
+      let start: Item | undefined;
+      do {
+        const page = await table.send(
+          new QueryCommand({
+            TableName: table.name,
+            KeyConditionExpression: 'pk = :owner',
+            ExpressionAttributeValues: { ':owner': ownerPartition(id) },
+            ConsistentRead: true,
+            Limit: DELETES_AT_ONCE,
+            ExclusiveStartKey: start,
+          }),
+        );
+        const hashes = (page?.Items ?? []).map((pointer) => String(pointer.sk?.S));
+        await Promise.all(hashes.map((hash) => remove(sessionKey(hash))));
+        await Promise.all(hashes.map((hash) => remove(pointerKey(id, hash))));
+        start = page?.LastEvaluatedKey;
+      } while (start);
+    },
+  };
+}

@@ -1,0 +1,117 @@
+import {
+  type $Command,
+  type AttributeValue,
+  type CreateTableCommandInput,
+  DynamoDBClient,
+  type DynamoDBClientResolvedConfig,
+  GetItemCommand,
+  type ServiceInputTypes,
+  type ServiceOutputTypes,
+} from '@aws-sdk/client-dynamodb';
+import { declare } from '../auth/index.ts';
+import { checkPositive, unavailable } from '../http/index.ts';
+
+export interface TableOptions {
+  /** The table's name, or a function that gives it when it is needed. */
+  readonly table?: string | (() => string);
+  /** By default, one client for all stores, configured by the environment. */
+  readonly client?: DynamoDBClient;
+  /** The limit on each call, retries included. Default 3,000. */
+  readonly timeoutMs?: number;
+}
+
+export const TABLE_OPTIONS = ['table', 'client', 'timeoutMs'];
+
+export type Item = Record<string, AttributeValue>;
+
+/** The partition key, then the sort key if there is one. */
+export type KeyAttributes = readonly { readonly name: string; readonly type: 'S' | 'N' }[];
+
+type Command<Input extends ServiceInputTypes, Output extends ServiceOutputTypes> = $Command<
+  Input,
+  Output,
+  DynamoDBClientResolvedConfig,
+  ServiceInputTypes,
+  ServiceOutputTypes
+>;
+
+let sharedClient: DynamoDBClient | undefined;
+
+/** One table. Every call has a deadline, and every failure is a 503. */
+export class Table {
+  readonly #options: TableOptions;
+  readonly #keys: KeyAttributes;
+  readonly #timeoutMs: number;
+
+  constructor(owner: string, options: TableOptions, keys: KeyAttributes) {
+    const { table, timeoutMs = 3000 } = options;
+    if (typeof table !== 'function' && !/^[\w.:/-]{3,}$/.test(table ?? '')) {
+      throw new TypeError(`${owner}: table must be a table's name, or a function that gives one.`);
+    }
+    checkPositive(owner, { timeoutMs });
+    this.#options = options;
+    this.#keys = keys;
+    this.#timeoutMs = timeoutMs;
+    declare({ kind: 'table', definition: () => this.definition });
+  }
+
+  get name(): string | undefined {
+    const { table } = this.#options;
+    return typeof table === 'function' ? table() : table;
+  }
+
+  get definition(): CreateTableCommandInput {
+    const keys = this.#keys;
+    return {
+      TableName: this.name,
+      BillingMode: 'PAY_PER_REQUEST',
+      AttributeDefinitions: keys.map(({ name, type }) => ({
+        AttributeName: name,
+        AttributeType: type,
+      })),
+      KeySchema: keys.map(({ name }, index) => ({
+        AttributeName: name,
+        KeyType: index === 0 ? 'HASH' : 'RANGE',
+      })),
+    };
+  }
+
+  /** Gives `undefined` if the call's condition was false. */
+  async send<Input extends ServiceInputTypes, Output extends ServiceOutputTypes>(
+    command: Command<Input, Output>,
+  ): Promise<Output | undefined> {
+    const abort = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    // The signal alone is not enough: the SDK ignores it while it finds credentials or backs off.
+    const deadline = new Promise<never>((_, reject) => {
+      timer = setTimeout(() => {
+        reject(new Error(`No answer within ${this.#timeoutMs} ms.`));
+        abort.abort();
+      }, this.#timeoutMs);
+    });
+    try {
+      return await Promise.race([
+        deadline,
+        this.#client().send(command, { abortSignal: abort.signal }),
+      ]);
+    } catch (cause) {
+      if (cause instanceof Error && cause.name === 'ConditionalCheckFailedException')
+        return undefined;
+      throw unavailable(new Error(`A call to the DynamoDB table ${this.name} failed.`, { cause }));
+    } finally {
+      clearTimeout(timer);
+    }
+  }
+
+  /** A consistent read, so that a revocation or a write shows on the very next request. */
+  async get(key: Item): Promise<Item | undefined> {
+    const command = new GetItemCommand({ TableName: this.name, Key: key, ConsistentRead: true });
+    return (await this.send(command))?.Item;
+  }
+
+  #client(): DynamoDBClient {
+    if (this.#options.client) return this.#options.client;
+    sharedClient ??= new DynamoDBClient({ maxAttempts: 3 });
+    return sharedClient;
+  }
+}
