@@ -1,0 +1,12 @@
+#!/usr/bin/env node
+import { run } from './index.ts';
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+run(process.argv.slice(2)).then((code) => {
+  // The app may hold sockets or timers open, so exit, but only once a pipe has taken all the output.
+  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
+});

@@ -1,0 +1,45 @@
+import type { EventFile } from './event-file.ts';
+import type { DeclaredScheme } from './local-app.ts';
+import { mint } from './mint.ts';
+import { messageOf, UsageError } from './usage-error.ts';
+
+export interface FilledEvent extends EventFile {
+  /** Puts the placeholders back, in text that is about to be printed. */
+  conceal(text: string): string;
+}
+
+// Only where credentials go, so that a body may hold braces of its own.
+const FILLED_PARTS = ['headers', 'multiValueHeaders', 'cookies'];
+const PLACEHOLDER = /\{\{\s*([\w-]+)\s*\}\}/g;
+
+/** Replaces each `{{name}}` with a credential made for the entry of that name. */
+export async function fillEvent(
+  source: EventFile,
+  schemes: readonly DeclaredScheme[],
+): Promise<FilledEvent> {
+  const secrets = new Map<string, string>();
+  for (const [name, credential] of Object.entries(source.credentials)) {
+    try {
+      secrets.set(name, await mint(schemes, credential));
+    } catch (error) {
+      throw new UsageError(`${source.file}: {{${name}}} could not be filled: ${messageOf(error)}`);
+    }
+  }
+
+  function fill(placeholder: string, name: string): string {
+    const secret = secrets.get(name);
+    if (secret !== undefined) return JSON.stringify(secret).slice(1, -1);
+    throw new UsageError(`${source.file}: ${placeholder} has no entry under gatebind.credentials.`);
+  }
+
+  const event = { ...source.event };
+  for (const part of FILLED_PARTS) {
+    if (event[part])
+      event[part] = JSON.parse(JSON.stringify(event[part]).replace(PLACEHOLDER, fill));
+  }
+  // A very short static key would blank out ordinary words.
+  const hidden = [...secrets].filter(([, secret]) => secret.length >= 8);
+  const conceal = (text: string) =>
+    hidden.reduce((rest, [name, secret]) => rest.replaceAll(secret, `{{${name}}}`), text);
+  return { ...source, event, conceal };
+}

@@ -1,0 +1,38 @@
+import { build } from 'esbuild';
+import { expect, test } from 'vitest';
+import { project, runNode } from './support/project.ts';
+
+test('each entry point exports these names, to import and require alike', () => {
+  const script = `
+    const entries = ['gatebind', 'gatebind/jwt', 'gatebind/dynamodb'];
+    const required = entries.map((name) => Object.keys(require(name)).join(' '));
+    Promise.all(entries.map((name) => import(name))).then((all) =>
+      console.log(JSON.stringify([required, all.map((one) => Object.keys(one).join(' '))])));`;
+  const names = [
+    'Problem allOf anyOf apiKey authenticate authorize bind body cookie createApi entity hasRole hasScope header http path principal query reply resolver route session',
+    'bearerJwt cognitoJwt',
+    'dynamoApiKeys dynamoEntity dynamoSessions',
+  ];
+  const { stdout } = runNode(['main.cjs'], { cwd: project({ 'main.cjs': script }).cwd });
+  expect(JSON.parse(stdout)).toEqual([names, names]);
+});
+
+test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', async () => {
+  const contents = `
+    export { createApi, route, query } from './dist/api/index.js';
+    export { bearerJwt } from './dist/jwt/index.js';`;
+  const { metafile } = await build({
+    stdin: { contents, resolveDir: '.' },
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    write: false,
+    metafile: true,
+  });
+  const [{ inputs }] = Object.values(metafile.outputs);
+  const used = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
+  expect(used).toContain('dist/jwt/bearer-jwt.js');
+  expect(
+    used.filter((file) => /@aws-sdk|jose|dynalite|dist\/(cli|dynamodb|auth\/session)/.test(file)),
+  ).toEqual([]);
+});
