@@ -1,0 +1,8 @@
+import { createApi, route } from 'gatebind';
+import { invoiceRoutes } from './invoice-routes.ts';
+import { sessionRoutes } from './session-routes.ts';
+
+const health = route('GET /health', { auth: 'public', handler: () => ({ ok: true }) });
+
+export const api = createApi({ routes: [health, ...invoiceRoutes, ...sessionRoutes] });
+export const { handler } = api;

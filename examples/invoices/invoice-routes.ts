@@ -1,0 +1,66 @@
+import { randomUUID } from 'node:crypto';
+import { body, entity, hasRole, path, query, reply, route } from 'gatebind';
+import { z } from 'zod';
+import { browser, mayRead, mayWrite, org, partner, staff } from './auth.ts';
+import { approveInvoice, findCustomer, findInvoice, listInvoices, saveInvoice } from './data.ts';
+import { Invoice, InvoiceDraft, Status, type StoredInvoice } from './model.ts';
+
+const invoice = entity(findInvoice, { org, id: path('invoiceId', z.uuid()) });
+
+const list = route('GET /invoices', {
+  auth: [staff, partner, browser],
+  allow: mayRead,
+  args: {
+    org,
+    status: query(z.array(Status).default(Status.options), { comma: true }),
+    minCents: query(z.int().min(0).default(0)),
+  },
+  returns: z.array(Invoice),
+  handler: async ({ org, status, minCents }) =>
+    (await listInvoices(org)).filter(
+      (one) => status.includes(one.status) && one.totalCents >= minCents,
+    ),
+});
+
+const read = route('GET /invoices/{invoiceId}', {
+  auth: [staff, partner, browser],
+  allow: mayRead,
+  args: { invoice },
+  returns: Invoice,
+  handler: ({ invoice }) => invoice,
+});
+
+const create = route('POST /invoices', {
+  auth: [staff, partner, browser],
+  allow: mayWrite,
+  args: {
+    draft: body(InvoiceDraft),
+    customer: entity(findCustomer, body('customerId', InvoiceDraft.shape.customerId)),
+  },
+  check: ({ customer }, { principal }) => customer.org === principal.claims.org,
+  returns: Invoice,
+  async handler({ draft }, { principal }) {
+    const created: StoredInvoice = {
+      ...draft,
+      version: 1,
+      id: randomUUID(),
+      org: principal.claims.org,
+      status: 'draft',
+      totalCents: draft.lines.reduce((sum, line) => sum + line.quantity * line.unitCents, 0),
+      createdBy: principal.id,
+    };
+    await saveInvoice(created);
+    return reply(created, { status: 201, headers: { location: `/invoices/${created.id}` } });
+  },
+});
+
+const approve = route('POST /invoices/{invoiceId}/approve', {
+  auth: [staff, browser],
+  allow: hasRole('billing'),
+  args: { invoice, note: body('note', z.string().max(500).optional()) },
+  returns: Invoice,
+  handler: ({ invoice, note }, { principal }) =>
+    approveInvoice(invoice, { by: principal.id, note }),
+});
+
+export const invoiceRoutes = [list, read, create, approve];

@@ -1,0 +1,23 @@
+import { cookie, reply, route } from 'gatebind';
+import { z } from 'zod';
+import { browser, staff } from './auth.ts';
+
+/** Trades a token from the identity provider for a cookie that the page's scripts cannot read. */
+const signIn = route('POST /session', {
+  auth: [staff],
+  async handler(_, { principal: { id, roles, claims } }) {
+    const { cookies, expiresAt } = await browser.create({ id, roles, data: claims });
+    return reply({ expiresAt }, { status: 201, cookies });
+  },
+});
+
+const signOut = route('DELETE /session', {
+  auth: [browser],
+  args: { token: cookie('sid', z.string()) },
+  async handler({ token }) {
+    const { cookies } = await browser.revoke(token);
+    return reply(undefined, { cookies });
+  },
+});
+
+export const sessionRoutes = [signIn, signOut];

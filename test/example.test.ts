@@ -1,0 +1,49 @@
+import { expect, test } from 'vitest';
+import { runNode } from './support/project.ts';
+
+function invoke(app, ...events) {
+  const { status, stdout } = runNode([
+    'dist/cli/main.js',
+    'invoke',
+    `examples/invoices/${app}`,
+    ...events,
+    '--json',
+  ]);
+  return { status, outcomes: JSON.parse(stdout) };
+}
+
+const bodyOf = (outcomes, name) =>
+  JSON.parse(outcomes.find(({ file }) => file.includes(name)).response.body);
+
+test('the sample events cover each source and get the status that each expects', () => {
+  const { status, outcomes } = invoke('app.ts', 'events');
+  expect(status).toBe(0);
+  expect(outcomes.map((one) => one.status)).toEqual(outcomes.map((one) => one.expected));
+  expect(new Set(outcomes.map((one) => one.source))).toEqual(
+    new Set(['rest', 'http-v1', 'http-v2', 'alb', 'url']),
+  );
+  expect(new Set(outcomes.map((one) => one.status))).toEqual(
+    new Set([200, 201, 204, 400, 401, 403, 404]),
+  );
+  expect(bodyOf(outcomes, 'partner-creates')).toMatchObject({
+    status: 'draft',
+    totalCents: 27_000,
+  });
+  expect(bodyOf(outcomes, 'partner-lists')).toMatchObject([
+    { status: 'draft', totalCents: 30_000 },
+  ]);
+  expect(bodyOf(outcomes, 'staff-reads')).not.toHaveProperty('createdBy');
+});
+
+test('an invoice is approved only once', () => {
+  const approve = 'events/06-browser-approves.json';
+  expect(invoke('app.ts', approve, approve).outcomes.map((one) => one.status)).toEqual([200, 409]);
+});
+
+test('the plain Middy handler adds up approved invoices', () => {
+  const { status, outcomes } = invoke('statement.ts', 'events/statement');
+  expect([status, bodyOf(outcomes, 'own-customer')]).toEqual([
+    0,
+    { customer: 'Corner Bakery', invoices: 1, totalCents: 30_000 },
+  ]);
+});
