@@ -136,7 +136,7 @@ test('names every broken event file with its cause, and runs nothing', () => {
   const broken = {
     'a.json': ['', 'the file is empty'],
     'b.json': ['{\n  "path": "/",\n}', 'at line 3, column 1'],
-    'c.json': ['{"authorization": hunter2}', 'not valid JSON'],
+    'c.json': ['{"authorization": hunter2}', "token 'h' at line 1, column 19"],
     'd.json': [Buffer.from('{"body":"é"}', 'latin1'), 'Save it as UTF-8'],
     'e.json': [gzipSync('{}'), 'compressed'],
     'f.json': [[root], 'holds a list'],

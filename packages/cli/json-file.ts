@@ -20,8 +20,31 @@ export function parseJsonFile(bytes: Uint8Array): unknown {
 
 /** The parser's message may quote the file, and so a pasted credential; the quotation is dropped. */
 function explain(text: string, message: string): string {
+  const [token] = UNEXPECTED_TOKEN.exec(message) ?? [];
+  if (token) return `${token} at ${lineAndColumn(text, unexpectedTokenAt(text))}`;
   const [, what, position] = /^(.*?)(?: in JSON)? at position (\d+)/.exec(message) ?? [];
-  if (position === undefined) return message.replace(/, (\.\.\.)?".*$/s, '');
-  const lines = text.slice(0, Number(position)).split(/\r\n?|\n/);
-  return `${what} at line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
+  return position === undefined ? message : `${what} at ${lineAndColumn(text, Number(position))}`;
+}
+
+const UNEXPECTED_TOKEN = /^Unexpected token '.'/su;
+
+/** The parser gives no position for this error, so it is found as the shortest prefix that has it. */
+function unexpectedTokenAt(text: string): number {
+  let [good, bad] = [0, text.length];
+  while (bad - good > 1) {
+    const middle = Math.floor((good + bad) / 2);
+    try {
+      JSON.parse(text.slice(0, middle));
+      good = middle;
+    } catch (error) {
+      if (UNEXPECTED_TOKEN.test((error as Error).message)) bad = middle;
+      else good = middle;
+    }
+  }
+  return good;
+}
+
+function lineAndColumn(text: string, position: number): string {
+  const lines = text.slice(0, position).split(/\r\n?|\n/);
+  return `line ${lines.length}, column ${(lines.at(-1)?.length ?? 0) + 1}`;
 }

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
@@ -17,9 +17,10 @@ export function runNode(args, options = {}) {
 export function project(files) {
   const cwd = mkdtempSync(join(tmpdir(), 'gatebind-test-'));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  mkdirSync(join(cwd, 'node_modules'));
-  symlinkSync(resolve('.'), join(cwd, 'node_modules/gatebind'), 'junction');
-  for (const name of ['zod', '@middy', '@aws-sdk', '@types']) {
+  for (const name of ['package.json', 'dist']) {
+    cpSync(name, join(cwd, 'node_modules/gatebind', name), { recursive: true });
+  }
+  for (const name of ['zod', 'aws-jwt-verify', '@middy', '@aws-sdk', '@smithy', '@types']) {
     symlinkSync(resolve('node_modules', name), join(cwd, 'node_modules', name), 'junction');
   }
   for (const [name, content] of Object.entries(files)) {

@@ -1,0 +1,67 @@
+import { existsSync, globSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project } from './support/project.ts';
+
+const pages = ['README.md', ...globSync('docs/*.md')];
+const read = (file) => readFileSync(file, 'utf8');
+
+/** A page's examples as files. One that starts with `// name.ts` has that name, so others can import it. */
+function examplesOf(page) {
+  const blocks = [...read(page).matchAll(/^```(ts|json)\n(.*?)^```/gms)];
+  return Object.fromEntries(
+    blocks.map(([, type, code], index) => [
+      /^\/\/ (\S+\.ts)\n/.exec(code)?.[1] ?? `example-${index}.${type}`,
+      code,
+    ]),
+  );
+}
+
+test('every example compiles against the built package', () => {
+  const files = pages.flatMap((page) =>
+    Object.entries(examplesOf(page)).map(([name, code]) => [`${page}/${name}`, code]),
+  );
+  const compilerOptions = {
+    strict: true,
+    module: 'nodenext',
+    types: ['node'],
+    skipLibCheck: true,
+    declaration: true,
+    preserveSymlinks: true,
+    noEmit: true,
+  };
+  const { tsc } = project({
+    ...Object.fromEntries(files),
+    'package.json': { type: 'module' },
+    'tsconfig.json': { compilerOptions },
+  });
+  expect(files.length).toBeGreaterThan(10);
+  expect(tsc()).toMatchObject({ stdout: '', status: 0 });
+});
+
+test.each(['README.md', 'docs/local.md'])(
+  'the event in %s runs through its app as it says',
+  (page) => {
+    const { status, stdout } = project(examplesOf(page)).gatebind('invoke', 'app.ts', '.');
+    expect([status, stdout]).toEqual([0, expect.stringContaining('1 as expected, 0 not\n')]);
+  },
+);
+
+test.each(pages)('links in %s lead somewhere', (page) => {
+  const links = [
+    ...read(page)
+      .replace(/^```.*?^```/gms, '')
+      .matchAll(/\]\((?!https:)([^)#]+)/g),
+  ].map(([, link]) => join(dirname(page), link));
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});
+
+test('every problem code is documented', () => {
+  const sources = globSync('packages/*/*.ts').filter((file) => !file.includes('.test'));
+  const code = sources.map((file) => read(file).replace(/\/\*\*.*?\*\//gs, '')).join('');
+  const used = [...code.matchAll(/new Problem\(\s*\w+,\s*'(\w+)'/g)].map(([, name]) => name);
+  const listed = [...read('docs/errors.md').matchAll(/^\| [\dx]{3} \| `(\w+)`/gm)].map(
+    ([, name]) => name,
+  );
+  expect(new Set(used)).toEqual(new Set(listed));
+});
