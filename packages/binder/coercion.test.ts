@@ -66,6 +66,8 @@ describe.each(SOURCES)('%s', (source) => {
     ['v=blue', Colour, 'expected one of'],
     ['v=', z.number(), 'Required'],
     ['', z.string(), 'Required'],
+    ['', z.coerce.string(), 'Required'],
+    ['v=', z.coerce.number(), 'Required'],
     ['v=3', z.int().min(5), '>=5'],
     ['v=x', z.number('Give a price'), 'Give a price'],
     ['v=x', z.union([z.number(), z.boolean()]), 'decimal number, or: Expected true/false'],
@@ -150,6 +152,20 @@ describe('an object schema with no name', () => {
       by: 'name',
       v: '7',
     });
+  });
+
+  test('may have a discriminator that needs converting', async () => {
+    const Versioned = z.discriminatedUnion('v', [
+      z.object({ v: z.literal(1) }),
+      z.object({ v: z.literal(2) }),
+    ]);
+    expect((await bound({ q: query(Versioned) }, 'GET /?v=2')).args.q).toEqual({ v: 2 });
+  });
+
+  test('is absent if it is optional and none of its fields is sent', async () => {
+    const args = { at: query(z.object({ x: z.int(), y: z.int() }).optional()) };
+    expect((await bound(args, 'GET /?other=1')).args).toEqual({ at: undefined });
+    expect((await bound(args, 'GET /?x=1')).errors).toMatchObject([{ name: 'y' }]);
   });
 
   test('matches headers in any case', async () => {

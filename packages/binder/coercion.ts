@@ -9,14 +9,23 @@ type Convert = (value: unknown) => unknown;
 
 function converterFor(schema: Schema, wire: Wire): Convert | undefined {
   const definition = definitionOf(schema);
-  if ('coerce' in definition && definition.coerce) return undefined;
-  if (definition.type === 'date') return toDate;
-  if (definition.type === 'bigint') return toBigInt;
+  if ('coerce' in definition && definition.coerce) return refuseAbsent;
+  if (definition.type === 'date') return ifPresent(toDate);
+  if (definition.type === 'bigint') return ifPresent(toBigInt);
   if (wire === 'json') return undefined;
   if (definition.type === 'number') return onText(toNumber);
   if (definition.type === 'boolean') return onText(toBoolean);
   if (definition.type !== 'enum' && definition.type !== 'literal') return undefined;
   return onText(toMember([...(schema._zod.values ?? [])]));
+}
+
+/** `z.coerce` would make an absent value into `false`, or the string "undefined". */
+function refuseAbsent(value: unknown): unknown {
+  return value === undefined ? new Unconvertible('Required') : value;
+}
+
+function ifPresent(convert: Convert): Convert {
+  return (value) => (value === undefined ? value : convert(value));
 }
 
 function onText(convert: (text: string) => unknown): Convert {
@@ -37,7 +46,7 @@ const Converted = /* @__PURE__ */ $constructor<Schema, ConvertedDefinition>(
     instance._zod.values = target._zod.values;
     instance._zod.parse = (payload, context) => {
       const input = payload.value;
-      const value = input === undefined ? input : convert(input);
+      const value = convert(input);
       if (value instanceof Unconvertible) {
         // With `inst` set and no message, one that the schema gives for itself wins.
         payload.issues.push({
@@ -62,12 +71,19 @@ export function coercing(root: Schema, wire: Wire): Schema {
   const copies = new WeakMap<Schema, Schema>();
   const converts = (schema: Schema) => converterFor(schema, wire) !== undefined;
 
+  // A discriminator is looked up before it is converted, so "1" would not find the option for 1.
+  const extrasFor = (schema: Schema) =>
+    wire === 'text' && 'discriminator' in schema._zod.def ? { unionFallback: true } : {};
+
   function copyOf(schema: Schema): Schema {
     let copy = copies.get(schema);
     if (copy) return copy;
     const convert = converterFor(schema, wire);
     if (convert) copy = new Converted({ type: 'custom', target: schema, convert });
-    else copy = someSchema(schema, converts) ? withChildren(schema, copyOf) : schema;
+    else
+      copy = someSchema(schema, converts)
+        ? withChildren(schema, copyOf, extrasFor(schema))
+        : schema;
     copies.set(schema, copy);
     return copy;
   }

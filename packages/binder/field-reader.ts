@@ -63,7 +63,10 @@ export function fieldReader(
         errors.push(...error.errors);
       }
     }
-    return andThen(validate(input), (result) => accepted(result, location, [], errors));
+    const isAbsent = schema._zod.optin !== undefined && Object.keys(input).length === 0;
+    return andThen(validate(isAbsent ? undefined : input), (result) =>
+      accepted(result, location, [], errors),
+    );
   }
 
   return (fields, name) => {

@@ -46,9 +46,13 @@ export function someSchema(root: Schema, test: (schema: Schema) => boolean): boo
 }
 
 /** A copy of `schema` around other children. Fields are mapped on first use, as they may recurse. */
-export function withChildren(schema: Schema, map: (child: Schema) => Schema): Schema {
+export function withChildren(
+  schema: Schema,
+  map: (child: Schema) => Schema,
+  extras: object,
+): Schema {
   const definition = definitionOf(schema);
-  const changes: Record<string, unknown> = {};
+  const changes: Record<string, unknown> = { ...extras };
   for (const key of [...SLOTS, ...LIST_SLOTS]) {
     const held = slot(schema, key);
     if (Array.isArray(held)) changes[key] = held.map(map);
