@@ -1,5 +1,6 @@
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
+import { eventFor } from './support/events.ts';
 import { project, runNode } from './support/project.ts';
 
 test('each entry point exports these names, to import and require alike', () => {
@@ -15,6 +16,20 @@ test('each entry point exports these names, to import and require alike', () => 
   ];
   const { stdout } = runNode(['main.cjs'], { cwd: project({ 'main.cjs': script }).cwd });
   expect(JSON.parse(stdout)).toEqual([names, names]);
+});
+
+test('the example, bundled as the README says, loads with no settings and answers', async () => {
+  const { cwd } = project({ 'event.json': eventFor('url', 'GET /health') });
+  await build({
+    entryPoints: ['examples/invoices/app.ts'],
+    bundle: true,
+    platform: 'node',
+    format: 'cjs',
+    outfile: `${cwd}/index.cjs`,
+  });
+  const script =
+    "require('./index.cjs').handler(require('./event.json')).then((r) => console.log(r.body))";
+  expect(runNode(['-e', script], { cwd }).stdout).toBe('{"ok":true}\n');
 });
 
 test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', async () => {

@@ -135,6 +135,16 @@ test.each([
   expect(JSON.parse(result.body)).toMatchObject(expected);
 });
 
+test('logs a hint where the event has no such path variable', async () => {
+  const logs = [];
+  const handler = middy(echo).use([
+    http({ log: (entry) => logs.push(entry) }),
+    bind({ q: query(z.int()), id: path(z.int()) }),
+  ]);
+  expect((await clientOf(handler, 'alb')('GET /orders/7')).status).toBe(400);
+  expect(logs[0].reason).toContain('http({ path })');
+});
+
 test('a second bind() adds to the first', async () => {
   const handler = middy(echo).use([
     http(),

@@ -58,15 +58,20 @@ async function identify(
 ): Promise<Principal<unknown>> {
   const headers = { 'www-authenticate': challenge };
   let caller: Principal<unknown> | undefined;
-  let staleCookie: string | undefined;
+  let ignored: string | undefined;
   for (const { source, schemes } of groups) {
     // Every header is verified, even after one succeeds: a wrong credential is never overlooked.
     if (caller && source.in === 'cookie') break;
     const credentials = presented(exchange, source);
-    if (credentials.length === 0) continue;
+    if (credentials.length === 0) {
+      if (source.in === 'header' && exchange.headers.all(source.name).length > 0) {
+        ignored = `the ${source.name} header does not start with "${source.prefix}"`;
+      }
+      continue;
+    }
     const verdict = await judge(exchange, schemes, credentials);
     if (!('refused' in verdict)) caller ??= verdict;
-    else if (source.in === 'cookie') staleCookie = verdict.refused;
+    else if (source.in === 'cookie') ignored = verdict.refused;
     else {
       throw new Problem(401, 'invalid_credentials', 'The credential is not valid.', {
         headers,
@@ -77,7 +82,7 @@ async function identify(
   if (caller) return caller;
   throw new Problem(401, 'missing_credentials', 'The request needs a credential.', {
     headers,
-    cause: staleCookie,
+    cause: ignored,
   });
 }
 

@@ -8,6 +8,7 @@ import {
   forbidden,
   isThenable,
   type Principal,
+  Problem,
 } from '../http/index.ts';
 import { combine } from './failure.ts';
 import { type Plan, planOf } from './plan.ts';
@@ -77,7 +78,9 @@ function runStage(
   const failures: unknown[] = [];
   for (const { index, resolver, inputs, needs } of steps) {
     const keep = (value: unknown) => {
-      values[index] = value;
+      // A forgotten `throw` must not let the handler run.
+      if (value instanceof Problem) fail(value);
+      else values[index] = value;
     };
     const fail = (error: unknown) => {
       failures[index] = error ?? new Error('A resolver failed with no error.');

@@ -74,6 +74,11 @@ describe.each(SOURCES)('%s', (source) => {
   });
 });
 
+test('an empty form is a form with no fields, as when no box is ticked', async () => {
+  const schema = z.object({ done: z.boolean().default(false) });
+  expect((await post(FORM, '', { schema })).args).toEqual({ note: { done: false } });
+});
+
 test('does not quote a broken body', async () => {
   expect((await post(JSON_TYPE, '{"password": hunter2}')).body).not.toContain('hunter2');
 });

@@ -11,7 +11,7 @@ import { checkParsedJson, parseJson } from './json.ts';
 
 const FORM = 'application/x-www-form-urlencoded';
 
-/** A body, parsed by its media type. An empty one is JSON's `undefined`. */
+/** A body, parsed by its media type. An empty one is `undefined`, unless it is a form. */
 export type Content = { json: unknown; form?: undefined } | { form: Fields };
 
 const parsed = new WeakMap<HttpRequest, Content>();
@@ -36,8 +36,7 @@ function parse(request: HttpRequest, type: string, charset: string | undefined):
     checkParsedJson(event.body, limits);
     return { json: event.body };
   }
-  if (text === '') return { json: undefined };
-  if (type !== FORM) return { json: parseJson(text, limits) };
+  if (type !== FORM) return { json: text === '' ? undefined : parseJson(text, limits) };
   const decode =
     charset === undefined ? undefined : (part: string) => percentDecodeIn(charset, part);
   return { form: parseUrlencoded(text, 'body', limits.fields, decode) };

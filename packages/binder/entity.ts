@@ -54,6 +54,7 @@ export function entity(load: Load<never, unknown>, key: Needs): Resolver {
         keys.map((one) => loadOnce(load, one, { request, principal })),
       );
       const errors = found.flatMap((item, index) => {
+        if (item instanceof Problem) throw item;
         if (item !== undefined && item !== null) return [];
         return isList
           ? blame(inputs, [index], `Nothing has the key at index ${index}`)

@@ -42,6 +42,7 @@ export function combine(failures: readonly unknown[], limit: number): unknown {
     }
     distinct.set(key, error);
   }
-  const { status, code, headers, cause } = lead;
+  const { status, code, headers } = lead;
+  const cause = problems.find((one) => one.status === status && one.cause)?.cause;
   return new Problem(status, code, detail, { errors: [...distinct.values()], headers, cause });
 }

@@ -1,5 +1,11 @@
 import type { input, output } from 'zod/v4/core';
-import { checkOptions, type Fields, type HttpRequest, type Location } from '../http/index.ts';
+import {
+  checkOptions,
+  type Fields,
+  type HttpRequest,
+  invalid,
+  type Location,
+} from '../http/index.ts';
 import { type FieldOptions, fieldReader } from './field-reader.ts';
 import { isMapSchema } from './field-shape.ts';
 import { type OwnKey, type Resolver, resolver } from './resolver.ts';
@@ -33,8 +39,19 @@ function parameter(
       name: name ?? (isMapSchema(schema) ? undefined : key),
       schema,
     }),
-    resolve: ({ request, inputs }) => read(fieldsOf(request), inputs[0]?.name),
+    resolve({ request, inputs: [own] }) {
+      const fields = fieldsOf(request);
+      if (own?.in === 'path' && own.name && !schema._zod.optin) requireVariable(fields, own.name);
+      return read(fields, own?.name);
+    },
   });
+}
+
+/** A client cannot leave out a path variable, so the log says what is more likely. */
+function requireVariable(params: Fields, name: string): void {
+  if (params.all(name).length > 0) return;
+  const hint = `the event has no path variable "${name}": check the name, or give the template as http({ path })`;
+  throw invalid([{ in: 'path', name, detail: 'Required' }], hint);
 }
 
 type Unnamed<Input> = unknown extends Input

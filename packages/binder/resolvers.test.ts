@@ -133,6 +133,13 @@ describe('resolver', () => {
     expect((await bound({ a: count, b: count }, 'GET /?a=1&b=2')).args).toEqual({ a: 1, b: 2 });
   });
 
+  test('refuses even where the Problem is returned by mistake', async () => {
+    const refuse = () => new Problem(402, 'unpaid');
+    for (const plan of [resolver(refuse), entity(refuse, query(z.array(z.int())))]) {
+      expect(await bound({ plan }, 'GET /?plan=1')).toMatchObject({ status: 402, args: undefined });
+    }
+  });
+
   test('refuses by throwing a Problem', async () => {
     const plan = resolver(() => Promise.reject(new Problem(402, 'unpaid')));
     expect((await bound({ plan }, 'GET /')).json).toMatchObject({ status: 402, code: 'unpaid' });

@@ -34,6 +34,8 @@ export async function importBundled(files: readonly string[]): Promise<Exports[]
       logLevel: 'silent',
     }).catch(explainBuild);
     process.setSourceMapsEnabled(true);
+    // Ten frames may all be gatebind's own, and hide the user's line.
+    Error.stackTraceLimit = 30;
     return (await import(pathToFileURL(outfile).href).catch(explainImport)).default;
   } finally {
     await rm(folder, { recursive: true, force: true });
@@ -50,7 +52,7 @@ function explainBuild(failure: BuildFailure): never {
 function explainImport(error: unknown): never {
   const frames = error instanceof Error ? (error.stack ?? '').split('\n') : [];
   const isUsers = (frame: string) =>
-    /^\s+at /.test(frame) &&
+    /^\s+at .*:\d+/.test(frame) &&
     !/node_modules|node:|[/\\](dist|packages)[/\\](http|binder|auth|api|jwt|dynamodb|cli)[/\\]/.test(
       frame,
     );

@@ -60,6 +60,9 @@ function readEventFile(file: string): EventFile {
   if (Array.isArray(json))
     throw new Error('the file holds a list. Put each event in a file of its own.');
   sourceOf(json);
+  if (String(Object(json).path).includes('?')) {
+    throw new Error('"path" holds a query. Move it to "queryStringParameters".');
+  }
   const { gatebind = {}, ...event } = json as Record<string, unknown>;
   const directions = Directions.safeParse(gatebind);
   if (directions.success) return { file, event, ...directions.data };

@@ -10,8 +10,10 @@ A folder stands for the .json files in it, in the order of their names.
   --json      print one JSON array, with an entry for each event
   -h, --help  print this
 
-Exit code: 0 if all went as expected; 1 if a status differs from the one that its event
-expects, or the handler failed; 2 if the command, the app or an event file is broken.`;
+Exit codes:
+  0  every event got the status that it expects; or, if it names none, one below 500
+  1  some event did not, or the invocation failed
+  2  the command, the app or an event file is broken`;
 
 /** Runs the command line, and gives its exit code. */
 export async function run(args: string[]): Promise<number> {
@@ -26,6 +28,8 @@ export async function run(args: string[]): Promise<number> {
     if (command !== 'invoke') throw new UsageError(`There is no command "${command}".\n\n${HELP}`);
     if (!app || events.length === 0)
       throw new UsageError(`invoke needs an app and an event.\n\n${HELP}`);
+    if (/\.json$/i.test(app))
+      throw new UsageError(`Name the app first, then the events.\n\n${HELP}`);
     const { invoke } = await import('./invoke.ts');
     return await invoke(app, events, values.json === true);
   } catch (error) {

@@ -102,6 +102,7 @@ test("creates the setup file's own tables before it seeds them", () => {
 
 test.each([
   ['throws', 'throw new Error("boom")', 1, /Error: boom\n.*app\.ts:1/],
+  ['answers 500', 'return { statusCode: 500 }', 1, /^FAIL/],
   ['gives no response', 'return {}', 1, /no statusCode/],
   ['sends terminal codes', 'return { statusCode: 200, body: "\\x1b[2J" }', 0, /\\u001b\[2J/],
   [
@@ -167,6 +168,10 @@ test.each([
     'no scheme named "staff". Its schemes: jwt, apiKey.',
   ],
   [{ 'a.json': me({}, { scheme: 'apiKey', id: 'x' }) }, 'no key named "x"'],
+  [{ 'a.json': me({}, { scheme: 'jwt', id: 'x' }) }, 'no header or cookie holds {{c}}'],
+  [{ 'a.json': { ...root, path: '/?a=1' } }, 'queryStringParameters'],
+  [{ 'app.ts': app.replace('GET /me', 'GET /:id') }, 'app.ts:8'],
+  [{ 'gatebind.local.ts': 'export default () => {};' }, 'by name'],
   [{ 'app.ts': 'export const x = 1;' }, 'exports neither "api"'],
   [{ 'app.ts': 'export const = 1;' }, 'app.ts:1:14'],
   [{ 'app.ts': app.replace("'GET /me'", "'GET /'") }, 'match the same requests'],
@@ -186,6 +191,7 @@ test.each([
   [['--help'], 0, 'stdout'],
   [[], 2, 'stderr'],
   [['deploy'], 2, 'stderr'],
+  [['invoke', 'a.json', 'app.ts'], 2, 'stderr'],
   [['invoke', 'app.ts'], 2, 'stderr'],
   [['invoke', '--jsno'], 2, 'stderr'],
 ])('%j prints the usage', (args, status, stream) => {

@@ -29,7 +29,9 @@ export async function startApp(file: string): Promise<LocalApp> {
   await startDynamoDb();
   const modules = await importBundled(setupFile ? [setupFile, file] : [file]);
   const handler = handlerOf(file, modules.at(-1) ?? {});
-  const { tables = [], seed } = (setupFile && modules[0]) || {};
+  const { tables = [], seed, default: stray } = (setupFile && modules[0]) || {};
+  if (typeof stray === 'function')
+    throw new UsageError(`${setupFile}: export "seed" and "tables" by name, not as a default.`);
   if (!Array.isArray(tables))
     throw new UsageError(`${setupFile}: tables must be a list of CreateTable inputs.`);
 

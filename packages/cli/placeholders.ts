@@ -26,7 +26,10 @@ export async function fillEvent(
     }
   }
 
+  const unused = new Set(secrets.keys());
+
   function fill(placeholder: string, name: string): string {
+    unused.delete(name);
     const secret = secrets.get(name);
     if (secret !== undefined) return JSON.stringify(secret).slice(1, -1);
     throw new UsageError(`${source.file}: ${placeholder} has no entry under gatebind.credentials.`);
@@ -37,6 +40,8 @@ export async function fillEvent(
     if (event[part])
       event[part] = JSON.parse(JSON.stringify(event[part]).replace(PLACEHOLDER, fill));
   }
+  const [spare] = unused;
+  if (spare) throw new UsageError(`${source.file}: no header or cookie holds {{${spare}}}.`);
   // A very short static key would blank out ordinary words.
   const hidden = [...secrets].filter(([, secret]) => secret.length >= 8);
   const conceal = (text: string) =>

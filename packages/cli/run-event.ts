@@ -40,7 +40,12 @@ export async function runEvent(
         error: 'The result has no statusCode. Add .use(http()).',
       };
     }
-    return { ...about, ok: expect === undefined || status === expect, status, response };
+    return {
+      ...about,
+      ok: expect === undefined ? status < 500 : status === expect,
+      status,
+      response,
+    };
   } catch (error) {
     return {
       ...about,

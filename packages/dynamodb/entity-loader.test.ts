@@ -29,6 +29,18 @@ test('loads by a partition and a sort key, as the schema types it', async () => 
   expect((await bound(args, 'GET /other/7', { template })).status).toBe(404);
 });
 
+test('reads sets as arrays', async () => {
+  const withSets = schema.extend({
+    tags: z.array(z.string()),
+    parts: z.array(z.object({ sizes: z.array(z.int()) })),
+  });
+  const find = await loaderOf(
+    { ...stored, tags: new Set(['a']), parts: [{ sizes: new Set([1]) }] },
+    { partitionKey: 'org', schema: withSets },
+  );
+  expect(await find('acme')).toMatchObject({ tags: ['a'], parts: [{ sizes: [1] }] });
+});
+
 test('a key that DynamoDB cannot hold is not found, rather than an outage', async () => {
   const find = await loaderOf(stored, { partitionKey: 'org' });
   expect([await find(''), await find('é'.repeat(1025)), (await find('acme')).number]).toEqual([

@@ -25,7 +25,7 @@ type KeyName<S> = {
 
 interface EntityOptions<S, Partition, Sort> extends TableOptions {
   readonly table: string | (() => string);
-  /** The stored item. Dates are read from ISO 8601 strings. */
+  /** The stored item. Dates are read from ISO 8601 strings, and sets as arrays. */
   readonly schema: S;
   readonly partitionKey: Partition;
   readonly sortKey?: Sort;
@@ -74,7 +74,7 @@ export function dynamoEntity(
     }
     const item = await table.get(key);
     if (!item) return undefined;
-    const result = await validate(unmarshall(item));
+    const result = await validate(unmarshall(withoutSets(item)));
     if (!result.issues) return result.value;
     throw new Error(
       `An item in ${table.name} does not fit its schema: ${describeIssues(result.issues)}`,
@@ -84,6 +84,20 @@ export function dynamoEntity(
   // A getter, since the table's name may not be known yet.
   Object.defineProperty(load, 'tableDefinition', { get: () => table.definition });
   return load as DynamoEntity<unknown, unknown>;
+}
+
+/** Sets are read as arrays, so that one schema serves for an item and for JSON. */
+function withoutSets(item: Item): Item {
+  function convert(value: AttributeValue): AttributeValue {
+    if (value.M) return { M: withoutSets(value.M) };
+    const list =
+      value.SS?.map((S) => ({ S })) ??
+      value.NS?.map((N) => ({ N })) ??
+      value.BS?.map((B) => ({ B })) ??
+      value.L?.map(convert);
+    return list ? { L: list } : value;
+  }
+  return Object.fromEntries(Object.entries(item).map(([name, value]) => [name, convert(value)]));
 }
 
 function toKeyValue(name: string, value: unknown): AttributeValue {

@@ -4,6 +4,7 @@ export { decodeText, percentDecodeIn } from './charset.ts';
 export { type EventSource, sourceOf } from './event.ts';
 export { Exchange } from './exchange.ts';
 export { type Decoded, errorName, type Fields } from './fields.ts';
+export { toJson } from './json-text.ts';
 export type { Limits } from './limits.ts';
 export type { LogEntry } from './log.ts';
 export { isJsonType, parseMediaType, unsupportedMedia } from './media-type.ts';
@@ -29,6 +30,5 @@ export {
 export type { HttpResult } from './proxy-result.ts';
 export { Reply, reply, toReply } from './reply.ts';
 export type { HttpRequest, Principal } from './request.ts';
-export { toJson } from './response.ts';
 export { matchTemplate, parseTemplate, type TemplatePart } from './template.ts';
 export { parseUrlencoded } from './urlencoded.ts';

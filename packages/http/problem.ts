@@ -50,8 +50,8 @@ export class Problem extends Error {
   }
 }
 
-export function invalid(errors: readonly FieldError[]): Problem {
-  return new Problem(400, 'invalid_request', 'The request has invalid values.', { errors });
+export function invalid(errors: readonly FieldError[], cause?: string): Problem {
+  return new Problem(400, 'invalid_request', 'The request has invalid values.', { errors, cause });
 }
 
 export function invalidBody(detail: string): Problem {

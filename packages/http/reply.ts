@@ -39,5 +39,7 @@ export function reply<Body = undefined>(body?: Body, options: ReplyOptions = {})
 /** A value is JSON with 200, `undefined` is 204 and `null` is 404. */
 export function toReply(result: unknown): Reply {
   if (result === null) throw notFound();
+  // A forgotten `throw` must not turn a refusal into a 200.
+  if (result instanceof Error) throw result;
   return result instanceof Reply ? result : new Reply(result);
 }

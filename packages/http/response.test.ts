@@ -18,6 +18,8 @@ describe.each(SOURCES)('%s', (source) => {
     [{ total: 10n, at: new Date(0) }, 200, '{"total":"10","at":"1970-01-01T00:00:00.000Z"}'],
     ['text', 200, '"text"'],
     [false, 200, 'false'],
+    [{ a: new Set([1]), b: new Map([['k', {}]]) }, 200, '{"a":[1],"b":{"k":{}}}'],
+    [new Problem(403, 'returned'), 403, expect.stringContaining('"code":"returned"')],
     [
       { statusCode: 302, headers: { location: '/' } },
       200,
@@ -80,6 +82,9 @@ test.each([
     fail(Object.assign(new Error('denied'), { statusCode: 403 })),
     'denied',
   ],
+  ['a returned error', () => new Error('oops'), 'oops'],
+  ['a fetch Response', () => new Response('x'), 'use reply()'],
+  ['a promise that was not awaited', () => ({ a: Promise.resolve(1) }), 'Await a promise'],
   ['a thrown string', fail('oops'), 'oops'],
   ['a line break in a header', () => reply({}, { headers: { a: 'x\r\nb: y' } }), 'line break'],
   [

@@ -1,3 +1,4 @@
+import { toJson } from './json-text.ts';
 import { isJsonType, parseMediaType } from './media-type.ts';
 import { isToken } from './options.ts';
 import type { Reply } from './reply.ts';
@@ -64,16 +65,4 @@ export function withBody(status: number, headers: ResponseHeaders, value: unknow
     typeof value === 'string' && declared.length > 0 && !isJsonType(parseMediaType(declared).type);
   if (declared.length === 0) headers.add('content-type', 'application/json');
   return { status, headers, body: isText ? value : toJson(value), isBase64Encoded: false };
-}
-
-/** JSON in which a bigint is decimal text, as the binder reads it. */
-export function toJson(value: unknown): string {
-  let json: string | undefined;
-  try {
-    json = JSON.stringify(value);
-  } catch {
-    json = JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? String(item) : item));
-  }
-  if (json === undefined) throw new TypeError(`A ${typeof value} cannot be written as JSON.`);
-  return json;
 }

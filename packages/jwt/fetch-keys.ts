@@ -18,7 +18,7 @@ export async function fetchKeys(
   const signal = AbortSignal.timeout(timeoutMs);
   try {
     const url = jwksUri ?? (await discover(issuer, signal));
-    return toJwks(await readJson(await get(url, signal)));
+    return toJwks(url, await readJson(await get(url, signal)));
   } catch (cause) {
     const why = signal.aborted ? ` within ${timeoutMs} ms` : '';
     throw new Error(`The keys of ${issuer} could not be fetched${why}.`, { cause });
@@ -45,10 +45,14 @@ function get(url: string, signal: AbortSignal): Promise<Response> {
   return fetch(url, { signal, redirect: 'manual', headers: { accept: 'application/json' } });
 }
 
-export function toJwks(value: unknown): Jwks {
+export function toJwks(origin: string, value: unknown): Jwks {
   const json = value as Parameters<typeof assertIsJwks>[0];
-  assertIsJwks(json);
-  return json;
+  try {
+    assertIsJwks(json);
+    return json;
+  } catch (error) {
+    throw new TypeError(`${origin} is not a key set: ${(error as Error).message}.`);
+  }
 }
 
 async function readJson(response: Response): Promise<unknown> {

@@ -28,14 +28,18 @@ export async function verifyToken(
   let unverified: ReturnType<typeof decomposeUnverifiedJwt>;
   try {
     unverified = decomposeUnverifiedJwt(token);
-  } catch {
-    // The parser's message may quote the token.
-    return { refused: 'not a JWT, or a registered claim has the wrong type' };
+  } catch (error) {
+    // The parser's other messages may quote the token.
+    const [wrongType] = /^JWT \w+ \w+ claim is not [\w ]+$/.exec((error as Error).message) ?? [];
+    return { refused: wrongType ?? 'not a JWT' };
   }
   const { kid, crit } = unverified.header;
   const { iss: issuer = '' } = unverified.payload;
   const findKey = trust.issuers.get(issuer);
-  if (!findKey) return { refused: 'the issuer is not trusted' };
+  if (!findKey)
+    return {
+      refused: `the issuer is not trusted: iss must be exactly ${[...trust.issuers.keys()].join(' or ')}`,
+    };
   if (kid === undefined) return { refused: 'the token has no kid' };
   if (crit !== undefined) return { refused: 'the token needs an extension (crit)' };
   const key = await findKey(kid);

@@ -1,0 +1,31 @@
+/** JSON that loses nothing: a bigint is decimal text, a Set an array and a Map an object. */
+export function toJson(value: unknown): string {
+  const json = plainJson(value) ?? JSON.stringify(value, replace);
+  if (json === undefined) throw new TypeError(`A ${typeof value} cannot be written as JSON.`);
+  return json;
+}
+
+/** A replacer is slow, so it is used only after a failure, or where `{}` may hide a loss. */
+function plainJson(value: unknown): string | undefined {
+  try {
+    const json = JSON.stringify(value);
+    return json.includes('{}') ? undefined : json;
+  } catch {
+    return undefined;
+  }
+}
+
+function replace(_: string, item: unknown): unknown {
+  if (typeof item === 'bigint') return String(item);
+  if (item instanceof Set) return [...item];
+  if (item instanceof Map) return Object.fromEntries(item);
+  if (typeof item !== 'object' || item === null) return item;
+  // Built-ins such as Promise and Response keep their contents where JSON cannot see them.
+  const tag = Reflect.get(item, Symbol.toStringTag);
+  if (typeof tag === 'string' && Object.keys(item).length === 0) {
+    throw new TypeError(
+      `A ${tag} cannot be written as JSON. Await a promise; for a status or headers, use reply().`,
+    );
+  }
+  return item;
+}
