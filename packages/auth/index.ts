@@ -1,4 +1,4 @@
-export { type ApiKeyRecord, type ApiKeyStore, apiKey, type NewApiKey } from './api-key.ts';
+export { type ApiKeyRecord, type ApiKeyStore, apiKey } from './api-key.ts';
 export { authenticate } from './authenticate.ts';
 export { type ClaimsOf, principalMaker } from './claims.ts';
 export { challengeFor, headerSource } from './credential.ts';
@@ -19,7 +19,6 @@ export {
   isStringList,
   type PrincipalOf,
   type Scheme,
-  type Verdict,
 } from './scheme.ts';
 export { hashSecret, newSecret, sameHash } from './secrets.ts';
 export { type SessionScheme, session } from './session.ts';

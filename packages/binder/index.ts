@@ -7,10 +7,9 @@ export { type Plan, planOf } from './plan.ts';
 export {
   type PathVariablesOf,
   type Resolver,
-  type ResolverContext,
   type Resolvers,
   resolver,
   type ValueOf,
 } from './resolver.ts';
 export { alternativesOf, definitionOf, isSchema, type Schema } from './schema-tree.ts';
-export { describeIssues, type Validator, validator } from './validator.ts';
+export { describeIssues, validator } from './validator.ts';

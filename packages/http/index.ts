@@ -1,7 +1,7 @@
 export { type Awaitable, andThen, isThenable } from './awaitable.ts';
 export { checkBodySize } from './body-text.ts';
 export { decodeText, percentDecodeIn } from './charset.ts';
-export { type EventSource, sourceOf } from './event.ts';
+export { sourceOf } from './event.ts';
 export { Exchange } from './exchange.ts';
 export { type Decoded, errorName, type Fields } from './fields.ts';
 export { toJson } from './json-text.ts';
