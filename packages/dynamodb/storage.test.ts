@@ -16,7 +16,7 @@ const headers = { 'x-api-key': secret, cookie: `sid=${secret}` };
 const caller = { id: 'user-1', roles: ['billing'], scopes: ['read'] };
 const [createdAt, expiresAt] = [Date.now(), Date.now() + 3_600_000];
 
-// Written out by hand: these are the items of format 1, which every later release must read.
+// Spelt out, not made by the stores: these are the items of format 1, which every later release must read.
 const sessionItem = {
   pk: `session#${sha256(secret)}`,
   sk: 'session',
