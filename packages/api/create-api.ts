@@ -22,11 +22,11 @@ import { createRouter } from './router.ts';
 export interface Api {
   /** The Lambda handler, for every HTTP event source. */
   readonly handler: (event: unknown, context?: Context) => Promise<HttpResult>;
-  readonly routes: readonly Route[];
 }
 
 type Carrier = { [EXCHANGE]: Exchange };
-type Chain = (event: Carrier, context?: Context) => Promise<HttpResult>;
+type Unmatched = Carrier & { allowed: ReadonlySet<string> };
+type Chain<Event = Carrier> = (event: Event, context?: Context) => Promise<HttpResult>;
 
 /**
  * Builds each route's Middy chain, and one handler that picks among them.
@@ -44,21 +44,17 @@ export function createApi(options: HttpOptions & { readonly routes: readonly Rou
   const read = readOptions(httpOptions);
   const edge = http(httpOptions);
   const find = createRouter(routes.map((route: Route) => ({ route, chain: chainOf(route, edge) })));
-
-  function choose(exchange: Exchange): Chain {
-    const found = find(exchange.method, exchange.segments);
-    if (found instanceof Set) return refusal(found, edge);
-    exchange.route = found.route.key;
-    exchange.params = matchTemplate(found.route.template, exchange.segments) ?? exchange.params;
-    return found.chain;
-  }
+  const refuse = refusal(edge);
 
   return {
-    routes: [...routes],
     async handler(event, context) {
-      // The chain writes to its event, so it gets a copy.
       const exchange = new Exchange(event, read);
-      return choose(exchange)({ ...exchange.event, [EXCHANGE]: exchange }, context);
+      const found = find(exchange.method, exchange.segments);
+      if (found instanceof Set) return refuse({ [EXCHANGE]: exchange, allowed: found }, context);
+      exchange.route = found.route.key;
+      exchange.params = matchTemplate(found.route.template, exchange.segments) ?? exchange.params;
+      // The chain writes to its event, so it gets a copy.
+      return found.chain({ ...exchange.event, [EXCHANGE]: exchange }, context);
     },
   };
 }
@@ -76,14 +72,14 @@ function chainOf({ definition, plan }: Route, edge: MiddlewareObj): Chain {
   }) as Chain;
 }
 
-function refusal(allowed: ReadonlySet<string>, edge: MiddlewareObj): Chain {
-  return middy<Carrier>()
+function refusal(edge: MiddlewareObj): Chain<Unmatched> {
+  return middy<Unmatched>()
     .use(edge)
-    .handler(() => {
+    .handler(({ allowed }) => {
       if (allowed.size === 0) throw noRoute();
       const headers = { allow: [...allowed].sort().join(', ') };
       throw new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
         headers,
       });
-    }) as Chain;
+    }) as Chain<Unmatched>;
 }

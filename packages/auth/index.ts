@@ -23,4 +23,4 @@ export {
 export { hashSecret, newSecret, sameHash } from './secrets.ts';
 export { type SessionScheme, session } from './session.ts';
 export type { SessionRecord, SessionStore } from './session-store.ts';
-export { isLazy, once, readSetting, type Setting } from './setting.ts';
+export { checkedSetting, once, readSetting, type Setting } from './setting.ts';

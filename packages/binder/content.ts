@@ -18,9 +18,11 @@ const parsed = new WeakMap<HttpRequest, Content>();
 
 /** Parses once, however many arguments read the body. */
 export function contentOf(request: HttpRequest, isOptional: boolean): Content {
+  const known = parsed.get(request);
+  if (known) return known;
   const { type, charset } = parseMediaType(request.headers.all('content-type'));
   if (type === FORM || isJsonType(type)) {
-    const content = parsed.get(request) ?? parse(request, type, charset);
+    const content = parse(request, type, charset);
     parsed.set(request, content);
     return content;
   }

@@ -94,7 +94,8 @@ function wanted(
   }
   const all = new Map(declared);
   for (const name of fields.names()) {
-    if (!taken.has(name)) all.set(rest.takesList ? name.replace(/\[\]$/, '') : name, rest);
+    const field = rest.takesList ? name.replace(/\[\]$/, '') : name;
+    if (!taken.has(name) && !declared.has(field)) all.set(field, rest);
   }
-  return new Map([...all, ...declared]);
+  return all;
 }

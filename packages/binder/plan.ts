@@ -1,4 +1,5 @@
 import { type Input, isResolver, type Needs, type Resolver, type Resolvers } from './resolver.ts';
+import { isSchema } from './schema-tree.ts';
 
 /** One run of a resolver. Values are kept in an array, at each step's `index`. */
 export interface Step {
@@ -43,7 +44,7 @@ export function planOf(owner: string, args: Resolvers): Plan {
 
   function link(needs: Needs | undefined, key: string): [Step[], Gather] {
     if (needs === undefined) return [[], () => undefined];
-    if (!isResolver(needs) && !('_zod' in needs)) return linkAll(needs);
+    if (!isResolver(needs) && !isSchema(needs)) return linkAll(needs);
     const step = stepFor(needs, key);
     return [[step], (values) => values[step.index]];
   }

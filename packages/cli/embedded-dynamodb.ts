@@ -29,11 +29,12 @@ export async function startDynamoDb(): Promise<void> {
 
 /** Where two definitions name one table, the first is used. */
 export async function createTables(definitions: readonly CreateTableCommandInput[]): Promise<void> {
+  if (definitions.length === 0) return;
   const created = new Set<string | undefined>();
-  const client = definitions.length > 0 ? new DynamoDBClient({}) : undefined;
+  const client = new DynamoDBClient({});
   for (const definition of definitions) {
     const { TableName } = definition;
-    if (!client || created.has(TableName)) continue;
+    if (created.has(TableName)) continue;
     created.add(TableName);
     try {
       let status = (await client.send(new CreateTableCommand(definition))).TableDescription

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from 'aws-lambda';
-import { Exchange, readOptions } from '../http/index.ts';
+import { Exchange, isPayloadV2, readOptions, withDeadline } from '../http/index.ts';
 import type { LocalApp } from './local-app.ts';
 import type { FilledEvent } from './placeholders.ts';
 
@@ -31,7 +31,7 @@ export async function runEvent(
   try {
     const response: unknown = JSON.parse(conceal(JSON.stringify(await call(app, event)) ?? 'null'));
     // Payload 2.0 takes a result with no statusCode for the body of a 200.
-    const status = Object(response).statusCode ?? (read.rawPath === undefined ? undefined : 200);
+    const status = Object(response).statusCode ?? (isPayloadV2(source) ? 200 : undefined);
     if (typeof status !== 'number') {
       return {
         ...about,
@@ -65,13 +65,9 @@ async function call({ handler }: LocalApp, event: unknown): Promise<unknown> {
     memoryLimitInMB: '1024',
     getRemainingTimeInMillis: () => deadline - Date.now(),
   };
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise((_, reject) => {
-    timer = setTimeout(reject, TIMEOUT_MS, `The handler timed out after ${TIMEOUT_MS / 1000} s.`);
-  });
-  try {
-    return await Promise.race([timeout, handler(event, context as Context)]);
-  } finally {
-    clearTimeout(timer);
-  }
+  return withDeadline(
+    handler(event, context as Context),
+    TIMEOUT_MS,
+    () => `The handler timed out after ${TIMEOUT_MS / 1000} s.`,
+  );
 }

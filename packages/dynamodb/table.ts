@@ -9,7 +9,7 @@ import {
   type ServiceOutputTypes,
 } from '@aws-sdk/client-dynamodb';
 import { declare } from '../auth/index.ts';
-import { checkPositive, unavailable } from '../http/index.ts';
+import { checkPositive, unavailable, withDeadline } from '../http/index.ts';
 
 export interface TableOptions {
   /** The table's name, or a function that gives it when it is needed. */
@@ -81,25 +81,17 @@ export class Table {
     command: Command<Input, Output>,
   ): Promise<Output | undefined> {
     const abort = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
-    // The signal alone is not enough: the SDK ignores it while it finds credentials or backs off.
-    const deadline = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => {
-        reject(new Error(`No answer within ${this.#timeoutMs} ms.`));
-        abort.abort();
-      }, this.#timeoutMs);
-    });
     try {
-      return await Promise.race([
-        deadline,
-        this.#client().send(command, { abortSignal: abort.signal }),
-      ]);
+      const sent = this.#client().send(command, { abortSignal: abort.signal });
+      // The signal alone is not enough: the SDK ignores it while it finds credentials or backs off.
+      return await withDeadline(sent, this.#timeoutMs, () => {
+        abort.abort();
+        return new Error(`No answer within ${this.#timeoutMs} ms.`);
+      });
     } catch (cause) {
       if (cause instanceof Error && cause.name === 'ConditionalCheckFailedException')
         return undefined;
       throw unavailable(new Error(`A call to the DynamoDB table ${this.name} failed.`, { cause }));
-    } finally {
-      clearTimeout(timer);
     }
   }
 

@@ -1,7 +1,8 @@
 export { type Awaitable, andThen, isThenable } from './awaitable.ts';
 export { checkBodySize } from './body-text.ts';
 export { decodeText, percentDecodeIn } from './charset.ts';
-export { sourceOf } from './event.ts';
+export { withDeadline } from './deadline.ts';
+export { isPayloadV2, sourceOf } from './event.ts';
 export { Exchange } from './exchange.ts';
 export { type Decoded, errorName, type Fields } from './fields.ts';
 export { toJson } from './json-text.ts';

@@ -1,4 +1,4 @@
-import type { EventSource, HttpEvent } from './event.ts';
+import { type EventSource, type HttpEvent, isPayloadV2 } from './event.ts';
 import { type Decoded, percentDecode } from './fields.ts';
 
 /** Gateways ignore slashes at either end of a path and keep those inside it. */
@@ -16,7 +16,7 @@ export function readSegments(
   source: EventSource,
   basePath: readonly string[],
 ): readonly Decoded[] {
-  const path = (source === 'http-v2' || source === 'url' ? event.rawPath : event.path) ?? '';
+  const path = (isPayloadV2(source) ? event.rawPath : event.path) ?? '';
   const sent = splitPath(path);
   const segments = isDecoded(event, source, path) ? sent : sent.map(percentDecode);
   const matched = matchedByGateway(event, source, segments);

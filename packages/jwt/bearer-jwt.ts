@@ -1,4 +1,10 @@
-import { type ClaimsOf, isLazy, readSetting, type Scheme, type Setting } from '../auth/index.ts';
+import {
+  type ClaimsOf,
+  checkedSetting,
+  readSetting,
+  type Scheme,
+  type Setting,
+} from '../auth/index.ts';
 import type { Schema } from '../binder/index.ts';
 import { checkOptions, type Principal } from '../http/index.ts';
 import { checkKeyUrl } from './fetch-keys.ts';
@@ -37,24 +43,24 @@ export function bearerJwt(options: BearerJwtOptions): Scheme {
   if (jwks && jwksUri) throw new TypeError('bearerJwt() takes jwks or jwksUri, not both.');
   const ringFor = keyRings('bearerJwt()', options);
 
-  function issuersIn(value: OneOrMore): string[] {
+  const readIssuers = checkedSetting(issuer, (value) => {
     const issuers = listOf('bearerJwt(): issuer', value);
     if (!jwks && !jwksUri) issuers.forEach(checkKeyUrl);
     return issuers;
-  }
-  const audiencesIn = (value: OneOrMore | null) => listOf('bearerJwt(): audience', value);
-
-  // Whatever is known now is checked now, so that a mistake shows at start-up.
-  if (!isLazy(issuer)) issuersIn(issuer);
-  if (audience !== null && !isLazy(audience)) audiencesIn(audience);
+  });
+  // Only a literal `null` opts out: a function that gives one has most likely failed to find its value.
+  const readAudience =
+    audience === null
+      ? () => null
+      : checkedSetting(audience, (value) => listOf('bearerJwt(): audience', value));
   if (typeof jwksUri === 'string') checkKeyUrl(jwksUri);
 
   return jwtScheme('bearerJwt()', options, async () => {
-    const issuers = issuersIn(await readSetting(issuer));
+    const issuers = await readIssuers();
     const uri = await readSetting(jwksUri);
     return {
       issuers: new Map(issuers.map((one) => [one, ringFor(one, uri)])),
-      audience: audience === null ? null : audiencesIn(await readSetting(audience)),
+      audience: await readAudience(),
     };
   });
 }

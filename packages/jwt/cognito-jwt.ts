@@ -1,5 +1,5 @@
 import { CognitoJwtVerifier, validateCognitoJwtFields } from 'aws-jwt-verify/cognito-verifier';
-import { type ClaimsOf, isLazy, readSetting, type Scheme, type Setting } from '../auth/index.ts';
+import { type ClaimsOf, checkedSetting, type Scheme, type Setting } from '../auth/index.ts';
 import type { Schema } from '../binder/index.ts';
 import { checkOptions, type Principal } from '../http/index.ts';
 import { jwtScheme } from './jwt-scheme.ts';
@@ -32,13 +32,12 @@ export function cognitoJwt(options: CognitoJwtOptions): Scheme {
     throw new TypeError('cognitoJwt(): tokenUse must be "access" or "id".');
   }
   const ringFor = keyRings('cognitoJwt()', options);
-  const clientsIn = (value: OneOrMore) => listOf('cognitoJwt(): clientId', value);
-  if (!isLazy(userPoolId)) issuersOf(userPoolId);
-  if (!isLazy(clientId)) clientsIn(clientId);
+  const readPools = checkedSetting(userPoolId, issuersOf);
+  const readClients = checkedSetting(clientId, (value) => listOf('cognitoJwt(): clientId', value));
 
   return jwtScheme('cognitoJwt()', { ...options, roles }, async () => {
-    const pools = issuersOf(await readSetting(userPoolId));
-    const clients = clientsIn(await readSetting(clientId));
+    const pools = await readPools();
+    const clients = await readClients();
     return {
       issuers: new Map(pools.map(({ issuer, jwksUri }) => [issuer, ringFor(issuer, jwksUri)])),
       // An access token has no `aud`; it names its app client in `client_id`.

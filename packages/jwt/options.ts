@@ -1,4 +1,4 @@
-import { isLazy, isStringList, readSetting, type Setting } from '../auth/index.ts';
+import { checkedSetting, isStringList, type Setting } from '../auth/index.ts';
 import type { Schema } from '../binder/index.ts';
 import { checkPositive } from '../http/index.ts';
 import { fetchKeys, toJwks } from './fetch-keys.ts';
@@ -55,8 +55,8 @@ export function keyRings(
 ): (issuer: string, jwksUri: string | undefined) => KeyRing {
   const { jwks, keysMaxAgeSeconds = 600, timeoutMs = 5000 } = options;
   checkPositive(owner, { keysMaxAgeSeconds, timeoutMs });
-  if (jwks !== undefined && !isLazy(jwks)) toJwks(`${owner}: jwks`, jwks);
-  const given = async () => toJwks(`${owner}: jwks`, await readSetting(jwks));
+  const given =
+    jwks === undefined ? undefined : checkedSetting(jwks, (set) => toJwks(`${owner}: jwks`, set));
   return (issuer, jwksUri) =>
-    keyRing(jwks ? given : () => fetchKeys(issuer, jwksUri, timeoutMs), keysMaxAgeSeconds * 1000);
+    keyRing(given ?? (() => fetchKeys(issuer, jwksUri, timeoutMs)), keysMaxAgeSeconds * 1000);
 }
