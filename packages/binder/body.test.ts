@@ -1,8 +1,8 @@
-import { body, query } from 'gatebind';
+import { body, query, route } from 'gatebind';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { bound } from '../../test/support/client.ts';
-import { SOURCES } from '../../test/support/events.ts';
+import { bound, serve } from '../../test/support/client.ts';
+import { eventFor, SOURCES } from '../../test/support/events.ts';
 
 const JSON_TYPE = 'application/json';
 const FORM = 'application/x-www-form-urlencoded';
@@ -77,6 +77,20 @@ describe.each(SOURCES)('%s', (source) => {
 test('an empty form is a form with no fields, as when no box is ticked', async () => {
   const schema = z.object({ done: z.boolean().default(false) });
   expect((await post(FORM, '', { schema })).args).toEqual({ note: { done: false } });
+});
+
+test('refuses a body that is marked as base64 but is not', async () => {
+  const { handler } = serve([
+    route('POST /', { auth: 'public', args: { note: body(Note) }, handler: () => 1 }),
+  ]);
+  const result = await handler({
+    ...eventFor('rest', 'POST /', { json: {} }),
+    isBase64Encoded: true,
+  });
+  expect(JSON.parse(result.body)).toMatchObject({
+    status: 400,
+    errors: [{ detail: 'Marked as base64, but is not' }],
+  });
 });
 
 test('does not quote a broken body', async () => {

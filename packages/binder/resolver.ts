@@ -31,8 +31,11 @@ export interface Resolver<Value = unknown, PathVariable = unknown> {
 export type Resolvers = { readonly [name: string]: Resolver };
 export type Needs = Resolver | Resolvers;
 
-/** Stands for the path variable that is named after the argument. */
-export type OwnKey = typeof types;
+/**
+ * Stands for the path variable that is named after the argument. No name can be `true`, and unlike
+ * a private symbol it can be written into the declarations of a user who exports a resolver.
+ */
+export type OwnKey = true;
 
 export type ValueOf<N> =
   N extends Resolver<infer Value>
