@@ -24,7 +24,8 @@ export interface HttpEvent {
     apiId?: string;
     authorizer?: Readonly<Record<string, unknown>> | null;
     elb?: unknown;
-    http?: { method?: string };
+    http?: { method?: string; sourceIp?: string };
+    identity?: { sourceIp?: string } | null;
     domainName?: string;
     path?: string;
     requestId?: string;

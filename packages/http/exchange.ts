@@ -1,11 +1,13 @@
-import { readText } from './body-text.ts';
+import type { Awaitable } from './awaitable.ts';
 import { type EventSource, type HttpEvent, isPayloadV2, sourceOf } from './event.ts';
 import { BROKEN_ENCODING, type Decoded, type Fields } from './fields.ts';
 import type { Limits } from './limits.ts';
 import { readCookies, readHeaders, readPathParameters, readQuery } from './parameters.ts';
 import { readSegments } from './path.ts';
-import { invalid } from './problem.ts';
+import { invalid, type Problem } from './problem.ts';
+import type { Reply } from './reply.ts';
 import type { HttpRequest, Principal } from './request.ts';
+import { readBytes, readText, type SentBody } from './sent-body.ts';
 
 export interface ReadOptions {
   readonly limits: Limits;
@@ -21,6 +23,12 @@ export class Exchange implements HttpRequest {
   /** The key of the route that matched. */
   route: string | undefined;
   principal: Principal | undefined;
+  /** Set where an anonymous caller was let in: the 401 for whatever turns out to need a caller. */
+  anonymous: Problem | undefined;
+  /** Middy's own state of this request, where middlewares leave values for later ones. */
+  middy: { readonly internal: object; readonly context: object } | undefined;
+  /** Writes a result in the type that was negotiated. */
+  write: ((reply: Reply) => Awaitable<Reply>) | undefined;
   /** What every `bind()` so far has bound. */
   args: object | undefined;
   /** The credentials that were presented, so that logs can be kept free of them. */
@@ -30,23 +38,26 @@ export class Exchange implements HttpRequest {
 
   readonly #basePath: readonly string[];
   // Kept now, because a later middleware may replace `event.body`.
-  readonly #body: string;
+  readonly #body: unknown;
+  readonly #isBase64: boolean;
   #segments: readonly Decoded[] | undefined;
   #params: Fields | undefined;
   #query: Fields | undefined;
   #headers: Fields | undefined;
   #cookies: Fields | undefined;
   #text: string | undefined;
+  #bytes: Buffer | undefined;
 
   constructor(event: unknown, options: ReadOptions) {
     this.source = sourceOf(event);
     this.event = event as HttpEvent;
-    const { requestContext, httpMethod, body } = this.event;
+    const { requestContext, httpMethod, body, isBase64Encoded } = this.event;
     const method = isPayloadV2(this.source) ? requestContext?.http?.method : httpMethod;
     this.method = String(method).toUpperCase();
     this.limits = options.limits;
     this.#basePath = options.basePath;
-    this.#body = typeof body === 'string' ? body : '';
+    this.#body = body ?? '';
+    this.#isBase64 = isBase64Encoded === true;
   }
 
   get segments(): readonly Decoded[] {
@@ -83,9 +94,27 @@ export class Exchange implements HttpRequest {
     return this.#cookies;
   }
 
+  get sent(): SentBody {
+    const body = typeof this.#body === 'string' ? this.#body : '';
+    return { body, isBase64: this.#isBase64, headers: this.headers, limit: this.limits.bodyBytes };
+  }
+
   text(): string {
-    const isBase64 = this.event.isBase64Encoded === true;
-    this.#text ??= readText(this.#body, isBase64, this.headers, this.limits.bodyBytes);
+    this.#text ??= readText(this.sent);
     return this.#text;
+  }
+
+  bytes(): Buffer {
+    if (typeof this.#body !== 'string') {
+      throw new Error("The body's bytes are lost: a middleware parsed it before http() saw it.");
+    }
+    this.#bytes ??= readBytes(this.sent);
+    return this.#bytes;
+  }
+
+  /** Says that the response, whatever it turns out to be, depends on this request header. */
+  varyOn(name: string): void {
+    const known = this.commonHeaders?.vary;
+    this.commonHeaders = { ...this.commonHeaders, vary: known ? `${known}, ${name}` : name };
   }
 }

@@ -1,6 +1,5 @@
 export { type Awaitable, andThen, isThenable } from './awaitable.ts';
-export { checkBodySize } from './body-text.ts';
-export { decodeText, percentDecodeIn } from './charset.ts';
+export { decodeText, encodingByMark, percentDecodeIn } from './charset.ts';
 export {
   CORS_OVERRIDE,
   type CorsOptions,
@@ -12,22 +11,37 @@ export {
 export { abortAfter, withDeadline } from './deadline.ts';
 export { type HttpEvent, isAuthorizerEvent, isPayloadV2, sourceOf } from './event.ts';
 export { Exchange, type ReadOptions } from './exchange.ts';
-export { type Decoded, errorName, type Fields, percentDecodeOrKeep } from './fields.ts';
+export {
+  type Decoded,
+  errorName,
+  FieldMap,
+  type Fields,
+  percentDecode,
+  percentDecodeOrKeep,
+} from './fields.ts';
 export { matchesPattern } from './iam-pattern.ts';
 export { toJson } from './json-text.ts';
 export type { Limits } from './limits.ts';
 export { type LogEntry, logProblem, logToConsole, REFUSALS } from './log.ts';
-export { isJsonType, parseMediaType, unsupportedMedia } from './media-type.ts';
+export {
+  isJsonType,
+  isMediaType,
+  matchesType,
+  parseMediaType,
+  unsupportedMedia,
+} from './media-type.ts';
 export {
   EXCHANGE,
   exchangeOf,
+  HTTP_OPTIONS,
   type HttpOptions,
   http,
   noRoute,
   readOptions,
+  watcher,
 } from './middleware.ts';
-export { checkOptions, checkOrigins, checkPositive, isToken } from './options.ts';
-export { splitPath } from './path.ts';
+export { checkList, checkOptions, checkOrigins, checkPositive, isToken } from './options.ts';
+export { splitPath, tailEqualTo } from './path.ts';
 export {
   type FieldError,
   forbidden,
@@ -40,13 +54,23 @@ export {
   unavailable,
 } from './problem.ts';
 export type { HttpResult } from './proxy-result.ts';
-export { Reply, reply, toReply } from './reply.ts';
+export { type OnRefusal, reshaped } from './refusal.ts';
+export { overlay, Reply, type ReplyOptions, reply, toReply, Written, withBody } from './reply.ts';
 export type { HttpRequest, Principal } from './request.ts';
+export {
+  checkResponders,
+  type ErrorMapper,
+  type Renderer,
+  type ResultContext,
+} from './responder.ts';
+export type { HttpResponse } from './response.ts';
+export { checkBodySize, readText, refuseContentEncoding } from './sent-body.ts';
 export {
   FREE_SEGMENT,
   HTTP_METHODS,
+  joinPaths,
   matchTemplate,
   parseTemplate,
   type TemplatePart,
 } from './template.ts';
-export { parseUrlencoded } from './urlencoded.ts';
+export { checkFieldCount, parseUrlencoded } from './urlencoded.ts';

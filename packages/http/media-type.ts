@@ -1,3 +1,4 @@
+import { matchesPattern } from './iam-pattern.ts';
 import { Problem } from './problem.ts';
 
 export interface MediaType {
@@ -17,8 +18,19 @@ export function isJsonType(type: string): boolean {
   return /^application\/([\w.+-]+\+)?json$/.test(type);
 }
 
-export function unsupportedMedia(detail: string): Problem {
+/** A pattern is a type, or has a `*` in it, as in `image/*` and `application/*+json`. */
+export function matchesType(pattern: string, type: string): boolean {
+  return pattern === type || (isMediaType(type) && matchesPattern(pattern, type));
+}
+
+/** One type, in lower case, with no `*` and no parameter. */
+export function isMediaType(text: string): boolean {
+  return /^[a-z\d][a-z\d!#$&^_.+-]*\/[a-z\d][a-z\d!#$&^_.+-]*$/.test(text);
+}
+
+export function unsupportedMedia(detail: string, headers?: Problem['headers']): Problem {
   return new Problem(415, 'unsupported_media_type', detail, {
     errors: [{ in: 'body', name: '', detail }],
+    headers,
   });
 }

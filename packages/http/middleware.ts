@@ -1,23 +1,23 @@
 import type { MiddlewareObj, Request } from '@middy/core';
+import { andThen } from './awaitable.ts';
 import { Exchange, type ReadOptions } from './exchange.ts';
 import { type Limits, withDefaultLimits } from './limits.ts';
-import { type Log, logProblem, logToConsole } from './log.ts';
 import { checkOptions } from './options.ts';
 import { splitPath } from './path.ts';
-import { Problem, toProblem } from './problem.ts';
-import { type HttpResult, readProxyResult } from './proxy-result.ts';
-import { render } from './render.ts';
-import { Reply, toReply } from './reply.ts';
-import { serialize } from './response.ts';
+import { Problem } from './problem.ts';
+import { type ResponderOptions, responder } from './responder.ts';
 import { matchTemplate, parseTemplate } from './template.ts';
 
-export interface HttpOptions {
+export interface HttpOptions extends ResponderOptions {
   readonly limits?: Partial<Limits>;
   /** A prefix to drop from paths where the event does not show it, as behind an ALB rule. */
   readonly basePath?: string;
-  /** Receives why a request was refused or failed. Default: one line of JSON on the console. */
-  readonly log?: Log;
 }
+
+export const HTTP_OPTIONS = ['limits', 'basePath', 'log', 'renderers', 'errors', 'onRefusal'];
+
+/** How `withRequestContext()` hears of a request, so that only its users load AsyncLocalStorage. */
+export const watcher: { onOpen?: (exchange: Exchange) => void } = {};
 
 /** Where a request's exchange is kept. No event can forge it, since JSON has no symbols. */
 export const EXCHANGE = Symbol('gatebind.exchange');
@@ -47,57 +47,59 @@ export function noRoute(): Problem {
  * export const handler = middy().use(http()).handler(() => ({ ok: true }));
  */
 export function http(options: HttpOptions & { readonly path?: string } = {}): MiddlewareObj {
-  checkOptions('http()', options, ['limits', 'basePath', 'log', 'path']);
-  const { log = logToConsole, path } = options;
+  checkOptions('http()', options, [...HTTP_OPTIONS, 'path']);
+  const { path } = options;
+  const { answer, recover, refuse } = responder(options);
   const read = readOptions(options);
   const template = path === undefined ? undefined : parseTemplate(`http() path ${path}`, path);
 
-  function open({ internal, event }: Request): Exchange {
-    const holder: Holder = internal;
-    holder[EXCHANGE] ??= (event as Holder | null)?.[EXCHANGE] ?? new Exchange(event, read);
-    return holder[EXCHANGE];
+  function open(request: Request): Exchange {
+    const { event } = request;
+    const holder: Holder = request.internal;
+    if (holder[EXCHANGE]) return holder[EXCHANGE];
+    const exchange = (event as Holder | null)?.[EXCHANGE] ?? new Exchange(event, read);
+    holder[EXCHANGE] = exchange;
+    exchange.middy = request;
+    watcher.onOpen?.(exchange);
+    return exchange;
   }
 
   return {
     name: 'gatebind-http',
     before(request) {
       const exchange = open(request);
-      if (exchange.source === 'alb' && !exchange.event.headers) lendHeaders(exchange);
+      if (exchange.source === 'alb' && !exchange.event.headers) lendHeaders(request, exchange);
       if (!template) return;
       const params = matchTemplate(template, exchange.segments);
       if (!params) throw noRoute();
       exchange.params = params;
     },
     after(request) {
-      request.response = answer(open(request), request.response);
+      return andThen(answer(open(request), request.response), (result) => {
+        request.response = result;
+      });
     },
-    onError(request) {
+    async onError(request) {
       // Where the event is not HTTP, `open` throws again and so fails the invocation.
       const exchange = open(request);
+      // The negotiated type suits the route's results, and may not suit an error's.
+      exchange.write = undefined;
       try {
         // An error handler further in may have answered already.
         const { response, error } = request;
-        request.response = response ? answer(exchange, response) : refuse(exchange, error, log);
+        request.response = await (response ? answer(exchange, response) : recover(exchange, error));
       } catch (unsendable) {
-        request.response = refuse(exchange, unsendable, log);
+        request.response = refuse(exchange, unsendable);
       }
     },
   };
 }
 
-function answer(exchange: Exchange, result: unknown): HttpResult {
-  return render(exchange, readProxyResult(result) ?? serialize(toReply(result)));
-}
-
-function refuse(exchange: Exchange, error: unknown, log: Log): HttpResult {
-  const problem = toProblem(error);
-  logProblem(log, exchange, problem);
-  const headers = { ...problem.headers, 'content-type': 'application/problem+json' };
-  return render(exchange, serialize(new Reply(problem, { status: problem.status, headers })));
-}
-
 /** Middy's own middlewares read `event.headers`, which an ALB in multi-value mode leaves out. */
-function lendHeaders({ event, headers }: Exchange): void {
+function lendHeaders(request: Request, { event, headers }: Exchange): void {
   const value = Object.fromEntries(headers.names().map((name) => [name, headers.all(name).at(-1)]));
-  Reflect.defineProperty(event, 'headers', { value, writable: true, configurable: true });
+  // A route's chain has a copy of the event, and a middleware around the API has the original.
+  for (const one of [event, request.event as object]) {
+    Reflect.defineProperty(one, 'headers', { value, writable: true, configurable: true });
+  }
 }

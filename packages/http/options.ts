@@ -10,6 +10,14 @@ export function checkOptions(owner: string, options: object, known: readonly str
   }
 }
 
+/** For an optional list of what some factory gives. `member` is a function that each of those has. */
+export function checkList(owner: string, list: unknown, member: string, what: string): void {
+  const fits = (item: unknown) => typeof Object(item)[member] === 'function';
+  if (list !== undefined && !(Array.isArray(list) && list.every(fits))) {
+    throw new TypeError(`${owner} must be a list of ${what}.`);
+  }
+}
+
 export function checkPositive(owner: string, options: Readonly<Record<string, number>>): void {
   for (const [key, value] of Object.entries(options)) {
     if (!Number.isFinite(value) || value <= 0) {

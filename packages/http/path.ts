@@ -62,7 +62,10 @@ function matchedByGateway(
 }
 
 /** The path's own segments are kept where possible, since they still tell `%2F` from `/`. */
-function tailEqualTo(text: string, sent: readonly Decoded[]): readonly Decoded[] | undefined {
+export function tailEqualTo(
+  text: string,
+  sent: readonly Decoded[],
+): readonly Decoded[] | undefined {
   let start = sent.length;
   for (let length = -1; start > 0 && text !== '' && length < text.length; ) {
     length += (sent[--start]?.length ?? 0) + 1;

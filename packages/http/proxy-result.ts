@@ -1,4 +1,4 @@
-import { type HttpResponse, ResponseHeaders, withBody } from './response.ts';
+import { type HttpResponse, ResponseHeaders, responseOf } from './response.ts';
 
 /** What a Lambda returns to API Gateway, an ALB or a Function URL. */
 export interface HttpResult {
@@ -35,6 +35,6 @@ export function readProxyResult(value: unknown): HttpResponse | undefined {
     if (!headers.get(name.toLowerCase()).includes(text)) headers.add(name, text);
   }
   headers.add('set-cookie', result.cookies);
-  if (typeof body !== 'string') return withBody(status, headers, body ?? undefined);
+  if (typeof body !== 'string') return responseOf(status, headers, body ?? undefined);
   return { status, headers, body, isBase64Encoded: result.isBase64Encoded === true };
 }

@@ -2,19 +2,37 @@ import { STATUS_CODES } from 'node:http';
 import { isPayloadV2 } from './event.ts';
 import type { Exchange } from './exchange.ts';
 import type { HttpResult } from './proxy-result.ts';
+import { requestedPart } from './range.ts';
 import type { HttpResponse } from './response.ts';
+import { checkResultSize } from './result-size.ts';
 
-/** Shapes a response for the source that asked. A REST API answers 502 to any key it does not know. */
-export function render(
-  { source, event, commonHeaders }: Exchange,
-  response: HttpResponse,
-): HttpResult {
-  const { status: statusCode, headers, body, isBase64Encoded } = response;
-  for (const [name, value] of Object.entries(commonHeaders ?? {})) {
+/** What the function returns, for the method, range and source that asked. */
+export function render(exchange: Exchange, whole: HttpResponse): HttpResult {
+  const part = requestedPart(exchange, whole);
+  const response = exchange.method === 'HEAD' ? withoutBody(part) : part;
+  for (const [name, value] of Object.entries(exchange.commonHeaders ?? {})) {
     // A header that the handler set stands, except that `Vary` is a list.
+    const { headers } = response;
     if (name === 'vary' || headers.get(name).length === 0) headers.add(name, value);
   }
-  const result: HttpResult = { statusCode, body, isBase64Encoded };
+  const result = shape(exchange, response);
+  checkResultSize(exchange, result);
+  return result;
+}
+
+function withoutBody({ status, headers, body, isBase64Encoded }: HttpResponse): HttpResponse {
+  const length = Buffer.byteLength(body, isBase64Encoded ? 'base64' : 'utf8');
+  if (length > 0) headers.set('content-length', length);
+  return { status, headers, body: '' };
+}
+
+/** A REST API answers 502 to any key that it does not know. */
+function shape({ source, event }: Exchange, response: HttpResponse): HttpResult {
+  const { status: statusCode, headers, body, isBase64Encoded = false } = response;
+  const result: HttpResult =
+    typeof body === 'string'
+      ? { statusCode, body, isBase64Encoded }
+      : { statusCode, body: Buffer.from(body).toString('base64'), isBase64Encoded: true };
   if (source === 'alb') {
     result.statusDescription = `${statusCode} ${STATUS_CODES[statusCode] ?? 'Unknown'}`;
     if (event.multiValueHeaders) return withMultiValueHeaders(result, headers.entries());

@@ -1,11 +1,11 @@
 import { checkOptions } from './options.ts';
 import { notFound } from './problem.ts';
 
-interface ReplyOptions {
+export interface ReplyOptions {
   /** Default 200, or 204 with no body. */
   readonly status?: number;
   readonly headers?: Readonly<Record<string, string | readonly string[]>>;
-  /** Whole `Set-Cookie` values. */
+  /** Whole `Set-Cookie` values, such as `setCookie()` gives. */
   readonly cookies?: readonly string[];
 }
 
@@ -15,12 +15,26 @@ export class Reply<Body = unknown> {
   readonly status: number;
   readonly headers: Readonly<Record<string, string | readonly string[]>>;
   readonly cookies: readonly string[];
+  /** With no status of its own, it takes that of whatever it is laid over. Not for use outside gatebind. */
+  readonly ownStatus?: number | undefined;
 
   constructor(body: Body, options: ReplyOptions = {}) {
     this.body = body;
     this.status = options.status ?? (body === undefined ? 204 : 200);
     this.headers = options.headers ?? {};
     this.cookies = options.cookies ?? [];
+    this.ownStatus = options.status;
+  }
+}
+
+/** A body that has been written already, in a type of its own. */
+export class Written {
+  readonly type: string;
+  readonly content: string | Uint8Array;
+
+  constructor(type: string, content: string | Uint8Array) {
+    this.type = type;
+    this.content = content;
   }
 }
 
@@ -42,4 +56,21 @@ export function toReply(result: unknown): Reply {
   // A forgotten `throw` must not turn a refusal into a 200.
   if (result instanceof Error) throw result;
   return result instanceof Reply ? result : new Reply(result);
+}
+
+export function withBody({ ownStatus: status, headers, cookies }: Reply, body: unknown): Reply {
+  return new Reply(body, { status, headers, cookies });
+}
+
+/** `body`, with the status and headers of `over` where it names them, and else those of `under`. */
+export function overlay(body: unknown, under: Reply, over: Reply): Reply {
+  const taken = Object.keys(over.headers).map((name) => name.toLowerCase());
+  const kept = Object.entries(under.headers).filter(
+    ([name]) => !taken.includes(name.toLowerCase()),
+  );
+  return new Reply(body, {
+    status: over.ownStatus ?? under.ownStatus,
+    headers: { ...Object.fromEntries(kept), ...over.headers },
+    cookies: [...under.cookies, ...over.cookies],
+  });
 }

@@ -18,6 +18,8 @@ export interface HttpRequest {
   readonly event: Readonly<HttpEvent>;
   /** The body, decoded by its charset; empty if there is none. */
   text(): string;
+  /** The body's exact bytes; empty if there is none. */
+  bytes(): Buffer;
 }
 
 /** An authenticated caller. */

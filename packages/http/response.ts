@@ -1,14 +1,15 @@
 import { toJson } from './json-text.ts';
 import { isJsonType, parseMediaType } from './media-type.ts';
 import { isToken } from './options.ts';
-import type { Reply } from './reply.ts';
+import { type Reply, Written } from './reply.ts';
 
 /** A response that is ready to send, in no source's shape yet. */
 export interface HttpResponse {
   readonly status: number;
   readonly headers: ResponseHeaders;
-  readonly body: string;
-  readonly isBase64Encoded: boolean;
+  readonly body: string | Uint8Array;
+  /** Set where a handler has encoded the text itself. */
+  readonly isBase64Encoded?: boolean;
 }
 
 /** Names keep the case they were first given in, and are compared without it. */
@@ -35,6 +36,11 @@ export class ResponseHeaders {
     for (const [name, value] of Object.entries(headers ?? {})) this.add(name, value);
   }
 
+  set(lowerName: string, value: unknown): void {
+    this.#byLowerName.delete(lowerName);
+    this.add(lowerName, value);
+  }
+
   get(lowerName: string): readonly string[] {
     return this.#byLowerName.get(lowerName)?.[1] ?? [];
   }
@@ -48,21 +54,25 @@ export function serialize({ status, body, headers: given, cookies }: Reply): Htt
   const headers = new ResponseHeaders();
   headers.addAll(given);
   headers.add('set-cookie', cookies);
-  return withBody(status, headers, body);
+  return responseOf(status, headers, body);
 }
 
-export function withBody(status: number, headers: ResponseHeaders, value: unknown): HttpResponse {
+export function responseOf(status: number, headers: ResponseHeaders, value: unknown): HttpResponse {
   if (!Number.isInteger(status) || status < 200 || status > 599) {
     throw new RangeError(`A response needs a status from 200 to 599, not ${status}.`);
   }
-  if (value === undefined) return { status, headers, body: '', isBase64Encoded: false };
+  if (value === undefined) return { status, headers, body: '' };
   const declared = headers.get('content-type');
+  if (value instanceof Written) {
+    if (declared.length === 0) headers.add('content-type', value.type);
+    return { status, headers, body: value.content };
+  }
   if (value instanceof Uint8Array) {
     if (declared.length === 0) headers.add('content-type', 'application/octet-stream');
-    return { status, headers, body: Buffer.from(value).toString('base64'), isBase64Encoded: true };
+    return { status, headers, body: value };
   }
   const isText =
     typeof value === 'string' && declared.length > 0 && !isJsonType(parseMediaType(declared).type);
   if (declared.length === 0) headers.add('content-type', 'application/json');
-  return { status, headers, body: isText ? value : toJson(value), isBase64Encoded: false };
+  return { status, headers, body: isText ? value : toJson(value) };
 }

@@ -30,6 +30,17 @@ export function parseTemplate(owner: string, template: string): TemplatePart[] {
   });
 }
 
+/** A template below a prefix, with no slash at its end. */
+export function joinPaths(owner: string, prefix: string, path: string): string {
+  for (const part of [prefix, path]) parseTemplate(owner, String(part));
+  const joined = `${prefix.replace(/\/+$/, '')}/${path.replace(/^\/+/, '')}`.replace(
+    /(?<=.)\/+$/,
+    '',
+  );
+  parseTemplate(owner, joined);
+  return joined;
+}
+
 /** The template's variables, or `undefined` if the path does not fit it. */
 export function matchTemplate(
   parts: readonly TemplatePart[],

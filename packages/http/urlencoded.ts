@@ -1,9 +1,9 @@
 import { type Decoded, FieldMap, percentDecode } from './fields.ts';
-import { invalid } from './problem.ts';
+import { invalid, type Location } from './problem.ts';
 
 type Decode = (text: string) => Decoded;
 
-export function checkFieldCount(location: 'query' | 'body', count: number, limit: number): void {
+export function checkFieldCount(location: Location, count: number, limit: number): void {
   if (count > limit) {
     throw invalid([{ in: location, name: '', detail: `More than ${limit} fields` }]);
   }
