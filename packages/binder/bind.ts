@@ -2,6 +2,7 @@ import type { MiddlewareObj } from '@middy/core';
 import {
   type Awaitable,
   andThen,
+  checkList,
   checkOptions,
   type Exchange,
   exchangeOf,
@@ -10,6 +11,8 @@ import {
   type Principal,
   Problem,
 } from '../http/index.ts';
+import { bindingOf, resolveOnce } from './binding.ts';
+import { type Converter, converterFor } from './content.ts';
 import { combine } from './failure.ts';
 import { type Plan, planOf } from './plan.ts';
 import type { Resolvers, ValueOf } from './resolver.ts';
@@ -19,6 +22,17 @@ export type Check<Args, Caller> = (
   args: Args,
   context: { readonly principal: Caller },
 ) => Awaitable<boolean>;
+
+export interface MediaOptions {
+  /** What bodies may be, in place of JSON and URL-encoded forms. Any other is a 415. */
+  readonly consumes?: readonly Converter[];
+  /** What results may be written as, the best first. `Accept` chooses; if it takes none, 406. */
+  readonly produces?: readonly Converter[];
+}
+
+interface BindOptions<Args> extends MediaOptions {
+  readonly check?: Check<Args, Principal | undefined>;
+}
 
 /**
  * Binds, validates and loads a handler's arguments into `event.args`, then runs `check` on them.
@@ -31,14 +45,22 @@ export type Check<Args, Caller> = (
  */
 export function bind<Args extends Resolvers>(
   args: Args,
-  options: { readonly check?: Check<ValueOf<Args>, Principal | undefined> } = {},
+  options: BindOptions<ValueOf<Args>> = {},
 ): MiddlewareObj<{ args: ValueOf<Args> }> {
-  checkOptions('bind()', options, ['check']);
-  requireCheckFunction('bind()', options.check);
-  return bindPlan(planOf('bind()', args), options.check);
+  checkOptions('bind()', options, ['check', 'consumes', 'produces']);
+  checkBindOptions('bind()', options);
+  return bindPlan(planOf('bind()', args), options);
 }
 
-export function requireCheckFunction(owner: string, check: unknown): void {
+export function checkBindOptions(owner: string, options: BindOptions<never>): void {
+  const { check, consumes, produces } = options;
+  checkList(`${owner}: consumes`, consumes, 'read', 'converters that read, such as json()');
+  checkList(`${owner}: produces`, produces, 'write', 'converters that write, such as json()');
+  if (consumes?.length === 0 || produces?.length === 0) {
+    throw new TypeError(
+      `${owner}: consumes and produces each need a converter. Or leave them out.`,
+    );
+  }
   if (check !== undefined && typeof check !== 'function') {
     throw new TypeError(`${owner}: check must be a function.`);
   }
@@ -46,19 +68,25 @@ export function requireCheckFunction(owner: string, check: unknown): void {
 
 export function bindPlan<Args>(
   plan: Plan,
-  check: Check<Args, Principal | undefined> | undefined,
+  { check, consumes, produces }: BindOptions<Args>,
 ): MiddlewareObj<{ args: Args }> {
+  const negotiate = produces?.[0]?.negotiator?.(produces);
   return {
     name: 'gatebind-bind',
     before(request) {
       const exchange = exchangeOf(request, 'bind()');
+      if (consumes) bindingOf(exchange).consumes = consumes;
+      for (const prepare of plan.preparations) prepare(exchange);
+      // It holds even where no argument parses the body.
+      if (consumes) converterFor(exchange, bindingOf(exchange).consumes ?? consumes, true);
       return andThen(runStage(plan, 0, exchange, []), (values) => {
         const args = plan.args(values) as Args;
         exchange.args = Object.assign(exchange.args ?? {}, args);
         request.event.args = exchange.args as Args;
-        if (!check) return;
-        return andThen(check(args, { principal: exchange.principal }), (allowed) => {
+        return andThen(check ? check(args, { principal: exchange.principal }) : true, (allowed) => {
           if (allowed !== true) throw forbidden('check did not give true');
+          // Ahead of the handler, so that nothing is done for a client that cannot read the answer.
+          negotiate?.(exchange);
         });
       });
     },
@@ -87,7 +115,7 @@ function runStage(
     };
     try {
       const { principal } = exchange;
-      const value = resolver.resolve({
+      const value = resolveOnce(resolver, {
         request: exchange,
         principal,
         inputs,

@@ -38,9 +38,18 @@ export function isMapSchema(schema: Schema): boolean {
 }
 
 export function mapShape(schema: Schema): MapShape {
+  const { byName, rest } = membersOf([schema]);
+  return {
+    declared: new Map([...byName].map(([name, fields]) => [name, fieldShape(fields)])),
+    rest: rest.length > 0 ? fieldShape(rest) : undefined,
+  };
+}
+
+/** The schemas that each field of an object may have to fit, and those for names not declared. */
+export function membersOf(schemas: readonly Schema[]) {
   const byName = new Map<string, Schema[]>();
   const rest: Schema[] = [];
-  for (const option of alternativesOf(schema)) {
+  for (const option of schemas.flatMap(alternativesOf)) {
     const definition = definitionOf(option);
     if (definition.type === 'record') rest.push(definition.valueType);
     if (isOpen(option)) rest.push(option);
@@ -50,8 +59,5 @@ export function mapShape(schema: Schema): MapShape {
       byName.set(name, [...(byName.get(name) ?? []), field]);
     }
   }
-  return {
-    declared: new Map([...byName].map(([name, fields]) => [name, fieldShape(fields)])),
-    rest: rest.length > 0 ? fieldShape(rest) : undefined,
-  };
+  return { byName, rest };
 }

@@ -1,10 +1,28 @@
-export { bind, bindPlan, type Check, requireCheckFunction } from './bind.ts';
-export { body } from './body.ts';
+export { type Attempt, attempt } from './attempt.ts';
+export { attribute } from './attribute.ts';
+export { bind, bindPlan, type Check, checkBindOptions, type MediaOptions } from './bind.ts';
+export { bindingOf, contentOf } from './binding.ts';
+export { body, DEFAULT_BODIES } from './body.ts';
+export { clientIp } from './client-ip.ts';
+export {
+  type BodyTarget,
+  type Converter,
+  FORM_BODY,
+  JSON_BODY,
+  TextContent,
+  type Write,
+} from './content.ts';
 export { entity } from './entity.ts';
-export { mapShape } from './field-shape.ts';
+export { accepted } from './failure.ts';
+export { fieldReader } from './field-reader.ts';
+export { type FieldShape, fieldShape, isMapSchema, mapShape, membersOf } from './field-shape.ts';
+export { parseJson } from './json.ts';
+export { matrix } from './matrix.ts';
 export { cookie, header, path, query } from './parameters.ts';
 export { type Plan, planOf } from './plan.ts';
+export { rawBody, rawQuery } from './raw.ts';
 export {
+  type Input,
   type PathVariablesOf,
   type Resolver,
   type Resolvers,
@@ -12,4 +30,4 @@ export {
   type ValueOf,
 } from './resolver.ts';
 export { alternativesOf, definitionOf, isSchema, type Schema } from './schema-tree.ts';
-export { describeIssues, validator } from './validator.ts';
+export { describeIssues, type Validator, validator } from './validator.ts';

@@ -15,6 +15,7 @@ type Gather = (values: readonly unknown[]) => unknown;
 /** The order of binding, worked out at start-up. A stage starts only if all before it succeeded. */
 export interface Plan {
   readonly stages: readonly (readonly Step[])[];
+  readonly preparations: readonly NonNullable<Resolver['prepare']>[];
   readonly args: Gather;
 }
 
@@ -62,5 +63,6 @@ export function planOf(owner: string, args: Resolvers): Plan {
   const [, gather] = linkAll(args);
   const stages: Step[][] = [];
   for (const step of steps) stages[step.stage] = [...(stages[step.stage] ?? []), step];
-  return { stages, args: gather };
+  const preparations = [...new Set(steps.flatMap(({ resolver }) => resolver.prepare ?? []))];
+  return { stages, preparations, args: gather };
 }

@@ -1,4 +1,10 @@
-import { checkOptions, type HttpRequest, type Location, type Principal } from '../http/index.ts';
+import {
+  checkOptions,
+  type Exchange,
+  type HttpRequest,
+  type Location,
+  type Principal,
+} from '../http/index.ts';
 import type { Schema } from './schema-tree.ts';
 
 /** A value that a resolver takes from the request. With no `name`, it is that whole part. */
@@ -6,11 +12,15 @@ export interface Input {
   readonly in: Location;
   readonly name: string | undefined;
   readonly schema: Schema;
+  /** Set for a parameter within a path segment. */
+  readonly matrix?: { readonly pathVariable: string | undefined };
+  /** Set for an uploaded file, with the media types that it may have. */
+  readonly file?: { readonly types: readonly string[] };
 }
 
 export interface ResolverContext<Needed = undefined> {
   readonly request: HttpRequest;
-  /** `undefined` on a public route. */
+  /** `undefined` on a public route, and for an anonymous caller. */
   readonly principal: Principal | undefined;
   /** The values of the resolvers under `needs`. */
   readonly needs: Needed;
@@ -25,6 +35,10 @@ export interface Resolver<Value = unknown, PathVariable = unknown> {
   readonly needs?: Needs | undefined;
   readonly input?: ((key: string) => Input) | undefined;
   readonly resolve: (context: ResolverContext<never>) => unknown;
+  /** Changes how the request is read, before any resolver runs. Not for use outside gatebind. */
+  readonly prepare?: (exchange: Exchange) => void;
+  /** Keeps it off a public route. Not for use outside gatebind. */
+  readonly readsCaller?: true;
   readonly [types]?: { readonly value: Value; readonly pathVariable: PathVariable };
 }
 

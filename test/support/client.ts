@@ -26,7 +26,8 @@ export function received(source, result) {
   })) {
     for (const value of values) headers.append(name, value);
   }
-  const json = headers.get('content-type')?.includes('json') ? JSON.parse(wire.body) : undefined;
+  const json =
+    wire.body && headers.get('content-type')?.includes('json') ? JSON.parse(wire.body) : undefined;
   return { status: wire.statusCode, headers, body: wire.body, json, wire };
 }
 
@@ -43,12 +44,19 @@ export function serve(routes, { source, ...options } = {}) {
 }
 
 /** Binds `args` once. Gives the response, and `args` as the handler got them, if it ran. */
-export async function bound(args, request, { source, limits, template = '/', ...options } = {}) {
+export async function bound(
+  args,
+  request,
+  { source, limits, consumes, template = '/', ...options } = {},
+) {
   const handler = vi.fn();
-  const { call, logs } = serve([route(`ANY ${template}`, { auth: 'public', args, handler })], {
-    source,
-    limits,
-  });
+  const { call, logs } = serve(
+    [route(`ANY ${template}`, { auth: 'public', consumes, args, handler })],
+    {
+      source,
+      limits,
+    },
+  );
   const response = await call(request, options);
   return { ...response, args: handler.mock.lastCall?.[0], errors: response.json?.errors, logs };
 }

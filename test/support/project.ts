@@ -23,6 +23,8 @@ export function project(files) {
   for (const name of [
     'zod',
     'aws-jwt-verify',
+    'sax',
+    '@remix-run',
     '@middy',
     '@aws-sdk',
     '@smithy',

@@ -4,7 +4,7 @@ import { Template } from 'aws-cdk-lib/assertions';
 import { project } from './project.ts';
 
 const IMPORTS = `
-import { apiKey, createApi, createAuthorizer, entity, env, path, route, session } from 'gatebind';
+import { apiKey, config, createApi, createAuthorizer, entity, env, hasRole, matching, path, route, session } from 'gatebind';
 import { dynamoApiKeys, dynamoEntity, dynamoSessions } from 'gatebind/dynamodb';
 import { bearerJwt } from 'gatebind/jwt';
 import { secretsManager, ssmParameter } from 'gatebind/secrets';

@@ -1,0 +1,65 @@
+import { type HttpRequest, isThenable, type Principal } from '../http/index.ts';
+import { type Converter, converterFor } from './content.ts';
+import type { Input, Resolver, ResolverContext } from './resolver.ts';
+
+/** One piece of work, and what came of it. */
+interface Run {
+  readonly by: Resolver | Converter;
+  readonly inputs: readonly Input[];
+  readonly principal: Principal | undefined;
+  value?: unknown;
+  thrown?: { readonly error: unknown };
+}
+
+/** What the binder knows of one request, across every `bind()` in its chain. */
+interface Binding {
+  /** Where the route, or one of its arguments, has chosen what bodies may be. */
+  consumes?: readonly Converter[] | undefined;
+  readonly runs: Run[];
+}
+
+const BINDING = Symbol('gatebind.binding');
+
+export function bindingOf(request: HttpRequest & { [BINDING]?: Binding }): Binding {
+  request[BINDING] ??= { runs: [] };
+  return request[BINDING];
+}
+
+/** Runs a resolver again only for another caller, or under a name that changes what it reads. */
+export function resolveOnce(resolver: Resolver, context: ResolverContext<never>): unknown {
+  const { request, inputs, principal } = context;
+  return once(request, { by: resolver, inputs, principal }, () => resolver.resolve(context));
+}
+
+/** Parses once, however many arguments read the body. An absent body is `undefined`. */
+export function contentOf(
+  request: HttpRequest,
+  byDefault: readonly Converter[],
+  isOptional: boolean,
+): unknown {
+  const by = converterFor(request, bindingOf(request).consumes ?? byDefault, isOptional);
+  return by && once(request, { by, inputs: [], principal: undefined }, () => by.read?.(request));
+}
+
+function once(request: HttpRequest, run: Run, work: () => unknown): unknown {
+  const { runs } = bindingOf(request);
+  const known = runs.find(
+    ({ by, principal, inputs }) =>
+      by === run.by &&
+      principal === run.principal &&
+      inputs.every(({ name }, i) => name === run.inputs[i]?.name),
+  );
+  if (!known) {
+    runs.push(run);
+    try {
+      const value = work();
+      // A query builder would run its query each time that it is awaited.
+      run.value = isThenable(value) ? Promise.resolve(value) : value;
+    } catch (error) {
+      run.thrown = { error };
+    }
+  }
+  const { value, thrown } = known ?? run;
+  if (thrown) throw thrown.error;
+  return value;
+}

@@ -1,0 +1,55 @@
+import type { Converter, Write } from '../binder/index.ts';
+import {
+  type Awaitable,
+  andThen,
+  type Exchange,
+  isJsonType,
+  isMediaType,
+  Problem,
+  type Reply,
+  Written,
+  withBody,
+} from '../http/index.ts';
+import { preferred } from './accept.ts';
+import { checkedTypes } from './media-types.ts';
+
+interface Offer {
+  readonly type: string;
+  readonly write: Write;
+}
+
+/** Makes a converter whole: its types are checked, and it can be listed in `produces`. */
+export function negotiating(owner: string, parts: Converter): Converter {
+  return { ...parts, types: checkedTypes(owner, parts.types), negotiator };
+}
+
+function negotiator(produces: readonly Converter[]): (exchange: Exchange) => void {
+  const offers = produces.flatMap(({ types, write }): Offer[] => {
+    const own = types.filter(isMediaType);
+    if (write && own.length > 0) return own.map((type) => ({ type, write }));
+    throw new TypeError(
+      `produces: a response needs one exact type, and not ${types.join(' or ')}.`,
+    );
+  });
+  const detail = `Accept must allow ${[...new Set(offers.map(({ type }) => type))].join(' or ')}.`;
+  return (exchange) => {
+    exchange.varyOn('Accept');
+    const offer = preferred(exchange.headers.all('accept'), offers);
+    if (!offer) throw new Problem(406, 'not_acceptable', detail);
+    exchange.write = (given) => written(exchange, offer, given);
+  };
+}
+
+function written(request: Exchange, { type, write }: Offer, given: Reply): Awaitable<Reply> {
+  const { body, headers } = given;
+  const hasType = Object.keys(headers).some((name) => name.toLowerCase() === 'content-type');
+  if (body === undefined || body instanceof Written || hasType) return given;
+  return andThen(write(body, { type, request }), (result) => {
+    const content = result instanceof Written ? result.content : result;
+    if (typeof content !== 'string' && !(content instanceof Uint8Array)) {
+      throw new TypeError(`The converter for ${type} must write a string or a Uint8Array.`);
+    }
+    const hasCharset = typeof content === 'string' && !isJsonType(type);
+    return withBody(given, new Written(hasCharset ? `${type}; charset=utf-8` : type, content));
+  });
+}

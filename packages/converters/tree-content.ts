@@ -1,0 +1,26 @@
+import {
+  accepted,
+  type BodyTarget,
+  TextContent,
+  type Validator,
+  validator,
+} from '../binder/index.ts';
+import { andThen } from '../http/index.ts';
+import { Branch, type Tree } from './text-tree.ts';
+import { fitTree } from './tree-fitting.ts';
+
+const validators = new WeakMap<BodyTarget, Validator>();
+
+/** A body of nested text, whose lists and types the schema decides. */
+export function treeContent(root: Tree): TextContent {
+  return new TextContent((target) => {
+    const { schema, field } = target;
+    const validate = validators.get(target) ?? validator(schema, 'text');
+    validators.set(target, validate);
+    const at = field === undefined ? [] : [field];
+    const sent =
+      field === undefined ? [root] : (root instanceof Branch && root.fields.get(field)) || [];
+    const { value, errors } = fitTree(sent, schema, at);
+    return andThen(validate(value), (result) => accepted(result, 'body', at, errors));
+  });
+}

@@ -1,0 +1,82 @@
+import { type QualifiedTag, SAXParser } from 'sax';
+import { type Exchange, invalidBody, readText } from '../http/index.ts';
+import { Branch, type Tree } from './text-tree.ts';
+import { XSI } from './xml-writer.ts';
+
+/** Attributes in these namespaces are about the document, and are not fields. */
+const RESERVED = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/XML/1998/namespace', XSI];
+
+/** The root element. Names lose their namespace prefix, which a sender is free to choose. */
+export function readXml(exchange: Exchange): Tree {
+  const { xmlDepth, xmlNodes, bodyBytes } = exchange.limits;
+  const parser = new SAXParser(true, {
+    xmlns: true,
+    strictEntities: true,
+    maxBufferLength: bodyBytes,
+  });
+  const document = new Branch(true);
+  const open: { tag: QualifiedTag; branch: Branch }[] = [];
+  const current = () => open.at(-1)?.branch ?? document;
+  let nodes = 0;
+
+  function count(): void {
+    if (++nodes > xmlNodes) throw invalidBody(`More than ${xmlNodes} elements and attributes`);
+  }
+
+  parser.onerror = ({ message, cause }) => {
+    // After its first line or a colon, the parser's message quotes the body, which may hold a secret.
+    const [reason] = message.split(/:|\n/);
+    throw invalidBody(
+      `Not valid XML at line ${(cause?.line ?? 0) + 1}, column ${cause?.column}: ${reason}`,
+    );
+  };
+  parser.ondoctype = (declaration) => {
+    if (declaration.includes('<!ENTITY')) throw invalidBody('Entity declarations are not allowed');
+  };
+  parser.onopentagstart = count;
+  parser.onattribute = count;
+  parser.onopentag = (tag) => {
+    if (open.length >= xmlDepth) throw invalidBody(`Nested more than ${xmlDepth} levels deep`);
+    const branch = new Branch(true);
+    for (const { uri, local, value } of Object.values(tag.attributes)) {
+      if (!RESERVED.includes(uri)) branch.add(local, value);
+    }
+    open.push({ tag, branch });
+  };
+  parser.ontext = (text) => {
+    current().text += text;
+  };
+  parser.oncdata = parser.ontext;
+  parser.onclosetag = () => {
+    const closed = open.pop();
+    if (!closed) return;
+    const { tag, branch } = closed;
+    current().elements.add(tag.local);
+    current().add(
+      tag.local,
+      isNil(tag) ? { value: null } : branch.fields.size > 0 ? branch : branch.text,
+    );
+  };
+  // Strictly a declaration must come first, but text pasted from elsewhere often starts with a blank line.
+  parser.write(textOf(exchange).replace(/^\s+(?=<\?xml\s)/, '')).close();
+  const [[root] = []] = document.fields.values();
+  if (root === undefined) throw invalidBody('Not valid XML: it has no root element');
+  return root;
+}
+
+function isNil({ attributes }: QualifiedTag): boolean {
+  return Object.values(attributes).some(
+    ({ uri, local, value }) => uri === XSI && local === 'nil' && /^(true|1)$/.test(value),
+  );
+}
+
+/** By RFC 7303: the byte-order mark, else the `charset`, else what the document says of itself. */
+function textOf({ sent }: Exchange): string {
+  const start = sent.body.slice(0, 400);
+  const head = sent.isBase64 ? Buffer.from(start, 'base64').toString('latin1') : start;
+  if (head.startsWith('<\0')) return readText(sent, 'utf-16le');
+  if (head.startsWith('\0<')) return readText(sent, 'utf-16be');
+  const [, declared] = /^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)/.exec(head) ?? [];
+  // A declaration that could be read as ASCII is not in UTF-16, whatever .NET's StringWriter says.
+  return readText(sent, /^utf-?16/i.test(declared ?? '') ? undefined : declared?.toLowerCase());
+}
