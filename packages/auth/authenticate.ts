@@ -1,35 +1,40 @@
 import type { MiddlewareObj } from '@middy/core';
 import { exchangeOf, type Principal } from '../http/index.ts';
 import { verifierFor } from './handover.ts';
-import { identifier } from './identify.ts';
-import { checkSchemes, type PrincipalOf, type Scheme } from './scheme.ts';
+import { identifier, isAnonymous } from './identify.ts';
+import { type Callers, type PrincipalOf, schemesIn } from './scheme.ts';
 import { type LabelOf, labelOf } from './scheme-label.ts';
 
 /**
- * Requires a caller whom one of the schemes accepts, and sets `event.principal`.
+ * Requires a caller whom one of the schemes accepts, and sets `event.principal`. With
+ * `'anonymous'` among them, a request with no credential passes too, and has none.
  *
  * @example
  * middy().use(http()).use(authenticate(staff, partner)).handler((event) => event.principal.id);
  */
-export function authenticate<Schemes extends readonly Scheme[]>(
+export function authenticate<Schemes extends Callers>(
   ...schemes: Schemes
 ): MiddlewareObj<{ principal: PrincipalOf<Schemes[number]> }> {
-  checkSchemes('authenticate()', schemes);
   return authenticateLabelled(schemes, labelOf);
 }
 
 export function authenticateLabelled<Caller>(
-  schemes: readonly Scheme[],
+  callers: Callers,
   label: LabelOf,
 ): MiddlewareObj<{ principal: Caller }> {
-  const identify = identifier(schemes);
+  const identify = identifier(schemesIn('authenticate()', callers));
+  const isOptional = callers.includes('anonymous');
   return {
     name: 'gatebind-authenticate',
     async before(request) {
       const exchange = exchangeOf(request, 'authenticate()');
-      const principal = await identify(exchange, verifierFor(exchange, label));
-      exchange.principal = principal as Principal;
-      request.event.principal = principal as Caller;
+      try {
+        exchange.principal = (await identify(exchange, verifierFor(exchange, label))) as Principal;
+      } catch (error) {
+        if (!isOptional || !isAnonymous(error)) throw error;
+        exchange.anonymous = error;
+      }
+      request.event.principal = exchange.principal as Caller;
     },
   };
 }

@@ -58,6 +58,11 @@ export function identifier(schemes: readonly Scheme[]): Identify {
   };
 }
 
+/** Whether a request was refused only for bringing no credential. A wrong one is never anonymous. */
+export function isAnonymous(error: unknown): error is Problem {
+  return error instanceof Problem && error.code === 'missing_credentials';
+}
+
 /** Headers come first: a cookie, which a browser sends unasked, counts only when they hold nothing. */
 function groupBySource(schemes: readonly Scheme[]): Group[] {
   const groups = new Map<string, Group>();

@@ -94,8 +94,9 @@ export function authorize(...given: [policy: Policy]): MiddlewareObj {
   return {
     name: 'gatebind-authorize',
     before(request) {
-      const { principal } = exchangeOf(request, 'authorize()');
-      if (!principal) throw new Error('authorize() needs .use(authenticate(...)) before it.');
+      const { principal, anonymous } = exchangeOf(request, 'authorize()');
+      if (!principal)
+        throw anonymous ?? new Error('authorize() needs .use(authenticate(...)) before it.');
       enforce(policy, principal);
     },
   };

@@ -1,5 +1,5 @@
-import { type Resolver, resolver } from '../binder/index.ts';
-import { forbidden, type Principal } from '../http/index.ts';
+import { type Resolver, type Resolvers, resolver } from '../binder/index.ts';
+import { type Exchange, forbidden, type HttpRequest, type Principal } from '../http/index.ts';
 import { acceptedBy, checkSchemes, type PrincipalOf, type Scheme } from './scheme.ts';
 
 declare const ofRoute: unique symbol;
@@ -9,10 +9,21 @@ export interface CallerResolver extends Resolver<Principal, never> {
   readonly [ofRoute]: true;
 }
 
-const readers = new WeakSet<Resolver>();
+const typedByRoute = new WeakSet<Resolver>();
 
-export function readsPrincipal(candidate: Resolver): boolean {
-  return readers.has(candidate);
+/** In a route's own `args`, `principal()` is typed to be absent for an anonymous caller, and so is. */
+export function forAnonymousToo(args: Resolvers): Resolvers {
+  const caller = resolver((context) => context.principal);
+  return Object.fromEntries(
+    Object.entries(args).map(([name, one]) => [name, typedByRoute.has(one) ? caller : one]),
+  );
+}
+
+/** The 401 that a request with no caller has been spared. Throws if none was looked for. */
+export function sparedRefusal(owner: string, request: HttpRequest): Error {
+  const { anonymous } = request as Exchange;
+  if (anonymous) return anonymous;
+  throw new Error(`${owner} needs .use(authenticate(...)) before bind().`);
 }
 
 /**
@@ -28,12 +39,13 @@ export function principal<Schemes extends readonly Scheme[]>(
 ): Resolver<PrincipalOf<Schemes[number]>, never>;
 export function principal(...schemes: Scheme[]): Resolver {
   if (schemes.length > 0) checkSchemes('principal()', schemes);
-  const reader = resolver(({ principal: caller }) => {
-    if (!caller) throw new Error('principal() needs .use(authenticate(...)) before bind().');
+  const plain = resolver(({ principal: caller, request }) => {
+    if (!caller) throw sparedRefusal('principal()', request);
     if (schemes.length === 0 || schemes.some((one) => one === acceptedBy.get(caller)))
       return caller;
     throw forbidden(`principal() does not list the caller's scheme, ${caller.scheme}`);
   });
-  readers.add(reader);
+  const reader: Resolver = { ...plain, readsCaller: true };
+  if (schemes.length === 0) typedByRoute.add(reader);
   return reader;
 }

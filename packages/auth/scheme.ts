@@ -47,7 +47,16 @@ export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> 
   readonly cacheLimitSeconds?: number;
 }
 
-export type PrincipalOf<S> = S extends Scheme<infer Caller> ? Caller : never;
+/** The schemes, any one of which may name the caller. With `'anonymous'`, there need not be one. */
+export type Callers = readonly (Scheme | 'anonymous')[];
+
+export type PrincipalOf<S> = S extends Scheme<infer Caller> ? Caller : undefined;
+
+export function schemesIn(owner: string, callers: Callers): Scheme[] {
+  const schemes = callers.filter((one) => one !== 'anonymous');
+  checkSchemes(owner, schemes);
+  return schemes;
+}
 
 /** Which scheme a caller came from. Its name does not tell, as two schemes may share one. */
 export const acceptedBy = new WeakMap<Principal<unknown>, Scheme>();

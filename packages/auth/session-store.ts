@@ -21,6 +21,8 @@ export interface SessionStore extends Store {
   get(hash: string): Promise<SessionRecord | undefined>;
   /** Moves `lastUsedAt` forward. Never creates a session. */
   touch(hash: string, lastUsedAt: number): Promise<void>;
+  /** Replaces `data`, if the session exists and is this scheme's, and says whether it did. */
+  setData?(hash: string, scheme: string, data: string): Promise<boolean>;
   delete(hash: string): Promise<void>;
   /** Deletes each session of `id` whose `put` has returned. */
   deleteAll(id: string): Promise<void>;

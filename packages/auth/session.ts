@@ -21,6 +21,8 @@ export interface SessionScheme<
   create(
     caller: NewSession<DataOf<Data>>,
   ): Promise<{ token: string; expiresAt: Date; cookies: string[] }>;
+  /** Replaces a session's data, from the next request. Gives `false` if the session is gone. */
+  update(token: string, data: DataOf<Data>): Promise<boolean>;
   /** Ends a session. `cookies` makes the browser forget it. */
   revoke(token: string): Promise<{ cookies: string[] }>;
   /** Ends every session that `id` has in the store. */
@@ -49,13 +51,18 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     return [`${source.name}=${value}; ${attributes}`];
   }
 
+  /** Checked as it will be read back, so that no session is stored only to be refused. */
+  async function storable(owner: string, given: unknown): Promise<string> {
+    const data = toJson(given);
+    const verdict = await toPrincipal({ id: '', roles: [], scopes: [], claims: JSON.parse(data) });
+    if ('refused' in verdict) throw new TypeError(`${owner}: ${verdict.refused}`);
+    return data;
+  }
+
   async function create(caller: NewSession<unknown>) {
     checkOptions('session.create()', caller, ['id', 'roles', 'scopes', 'data']);
     const identity = completeIdentity('session.create()', caller);
-    const data = toJson(caller.data ?? {});
-    // Checked as it will be read back, so that no session is created only to be refused.
-    const verdict = await toPrincipal({ ...identity, claims: JSON.parse(data) });
-    if ('refused' in verdict) throw new TypeError(`session.create(): ${verdict.refused}`);
+    const data = await storable('session.create()', caller.data ?? {});
     const token = newSecret();
     const now = Date.now();
     const expiresAt = now + absoluteSeconds * 1000;
@@ -111,6 +118,15 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     verify,
     resume,
     create,
+    async update(token, given) {
+      if (!store.setData)
+        throw new TypeError('session.update(): this store cannot change a session.');
+      return store.setData(
+        hashSecret(token),
+        name,
+        await storable('session.update()', given ?? {}),
+      );
+    },
     async revoke(token) {
       await store.delete(hashSecret(token));
       return { cookies: setCookie('', 0) };

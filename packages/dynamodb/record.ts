@@ -3,7 +3,7 @@ import { isStringList } from '../auth/index.ts';
 import type { Item } from './table.ts';
 
 /** The format of the items that the stores write. docs/storage.md describes it. */
-const VERSION = 1;
+export const VERSION = 1;
 
 type Kind = 'string' | 'strings' | 'number' | 'number?';
 

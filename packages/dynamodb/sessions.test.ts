@@ -1,8 +1,8 @@
-import { apiKey, session } from 'gatebind';
+import { apiKey, route, session, sessionAttribute } from 'gatebind';
 import { dynamoSessions } from 'gatebind/dynamodb';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
-import { guarded } from '../../test/support/client.ts';
+import { guarded, serve } from '../../test/support/client.ts';
 import { skipSeconds } from '../../test/support/clock.ts';
 import { startDynamoDb } from '../../test/support/dynamodb.ts';
 import { SOURCES } from '../../test/support/events.ts';
@@ -42,6 +42,57 @@ test('stores a hash, never the token, and gives every item a version and a TTL i
   expect(JSON.stringify(items)).not.toContain(token);
   expect(items).toMatchObject(Array(2).fill({ version: 1, ttl: Math.ceil(expiresAt / 1000) }));
   expect(await statusOf(items.find((item) => item.sk !== 'session').sk)).toBe(401);
+});
+
+test.each(SOURCES)('%s: a session attribute is what update() last stored', async (source) => {
+  const { browser } = await setUp({
+    data: z.object({ basket: z.array(z.string()).optional(), at: z.date().optional() }),
+  });
+  const partner = apiKey({
+    keys: { acme: { secret: 'acme-secret', claims: { basket: ['claim'] } } },
+  });
+  const read = (path, schema) =>
+    route(`GET ${path}`, {
+      auth: [browser, partner, 'anonymous'],
+      args: {
+        basket: sessionAttribute('basket', schema),
+        at: sessionAttribute('at', z.date().optional()),
+      },
+      handler: (args) => args,
+    });
+  const Basket = z.array(z.string());
+  const { call } = serve([read('/', Basket.default([])), read('/checkout', Basket)], { source });
+  const { token } = await browser.create(user);
+  const headers = { cookie: `sid=${token}` };
+  expect((await call('GET /checkout', { headers })).json).toMatchObject({
+    status: 400,
+    code: 'invalid_session',
+  });
+  expect((await call('GET /checkout')).status).toBe(401);
+  expect(await browser.update(token, { basket: ['mug'], at: new Date(0) })).toBe(true);
+  expect((await call('GET /checkout', { headers })).json).toEqual({
+    basket: ['mug'],
+    at: '1970-01-01T00:00:00.000Z',
+  });
+  expect((await call('GET /', { headers: { 'x-api-key': 'acme-secret' } })).json).toEqual({
+    basket: [],
+  });
+  expect((await call('GET /')).json).toEqual({ basket: [] });
+});
+
+test("update() changes only the data, checks it, and neither revives a session nor touches another scheme's", async () => {
+  const { table, browser } = await setUp({ data: z.object({ org: z.string() }) });
+  const { token } = await browser.create({ ...user, data: { org: 'acme' } });
+  const before = await table.items();
+  await expect(browser.update(token, { org: 7 })).rejects.toThrow('org: ');
+  expect(await session({ name: 'other', store: table.store }).update(token, {})).toBe(false);
+  expect(await table.items()).toEqual(before);
+  await browser.update(token, { org: 'globex' });
+  expect(await table.items()).toEqual(
+    before.map((item) => (item.data ? { ...item, data: '{"org":"globex"}' } : item)),
+  );
+  await browser.revoke(token);
+  expect([await browser.update(token, { org: 'acme' }), await table.items()]).toEqual([false, []]);
 });
 
 test('stores nothing when the data does not fit', async () => {

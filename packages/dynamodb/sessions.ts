@@ -7,7 +7,7 @@ import {
 } from '@aws-sdk/client-dynamodb';
 import { hashSecret, type SessionRecord, type SessionStore } from '../auth/index.ts';
 import { checkOptions } from '../http/index.ts';
-import { fromItem, toItem } from './record.ts';
+import { fromItem, toItem, VERSION } from './record.ts';
 import { type Item, TABLE_OPTIONS, Table, type TableKind, type TableOptions } from './table.ts';
 
 export interface DynamoSessions extends SessionStore {
@@ -24,7 +24,7 @@ const SESSIONS: TableKind = {
   ],
   ttlAttribute: 'ttl',
   checkActions: ['GetItem', 'UpdateItem'],
-  handlerActions: ['PutItem', 'DeleteItem', 'Query'],
+  handlerActions: ['PutItem', 'UpdateItem', 'DeleteItem', 'Query'],
 };
 
 const sessionKey = (hash: string): Item => ({ pk: { S: `session#${hash}` }, sk: { S: 'session' } });
@@ -93,6 +93,23 @@ export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
         ExpressionAttributeValues: { ':now': { N: String(lastUsedAt) } },
       });
       await table.send(update);
+    },
+
+    async setData(hash, scheme, data) {
+      const update = new UpdateItemCommand({
+        TableName: table.name,
+        Key: sessionKey(hash),
+        UpdateExpression: 'SET #data = :data',
+        // Only an item in this format is written to, and a revoked session has none.
+        ConditionExpression: '#scheme = :scheme AND #version = :version',
+        ExpressionAttributeNames: { '#data': 'data', '#scheme': 'scheme', '#version': 'version' },
+        ExpressionAttributeValues: {
+          ':data': { S: data },
+          ':scheme': { S: scheme },
+          ':version': { N: String(VERSION) },
+        },
+      });
+      return (await table.send(update)) !== undefined;
     },
 
     async delete(hash) {

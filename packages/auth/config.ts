@@ -1,0 +1,81 @@
+import type { output } from 'zod/v4/core';
+import {
+  accepted,
+  fieldReader,
+  fieldShape,
+  isMapSchema,
+  isSchema,
+  type Resolver,
+  resolver,
+  type Schema,
+  validator,
+} from '../binder/index.ts';
+import { type Awaitable, Problem, unavailable } from '../http/index.ts';
+import { env, referenceOf } from './reference.ts';
+
+type Read = () => Awaitable<string | undefined>;
+
+/**
+ * A setting, converted as a query value is. A list is between commas, and an object is JSON. One that
+ * does not fit is a logged 500, which never quotes it.
+ *
+ * @param source An environment variable's name, or a function such as `ssmParameter()` gives.
+ * @example
+ * args: { pageSize: config('PAGE_SIZE', z.int().max(100).default(20)) }
+ */
+export function config<S extends Schema>(
+  source: string | Read,
+  schema: S,
+): Resolver<output<S>, never>;
+export function config(source: string | Read, schema: Schema): Resolver {
+  if (!['string', 'function'].includes(typeof source) || !isSchema(schema)) {
+    throw new TypeError("config() takes a variable's name or a function, and a zod 4 schema.");
+  }
+  const reference = referenceOf(source);
+  const name = typeof source === 'string' ? source : (reference?.name ?? 'from a function');
+  // Declared, so that a stack which lacks the variable fails at synth.
+  if (typeof source === 'string' && schema._zod.optin === undefined) env(source);
+  const read =
+    typeof source === 'string' || reference?.from === 'env' ? () => process.env[name] : source;
+  const convert = converterOf(schema);
+  return resolver(async () => {
+    const text = await readOrRefuse(read);
+    try {
+      return await convert(text || undefined);
+    } catch (error) {
+      if (!(error instanceof Problem && error.errors)) throw error;
+      const faults = error.errors.slice(0, 5).map(({ name, detail }) => `${name} ${detail}`.trim());
+      throw new Error(`The setting ${name} does not fit its schema: ${faults.join('; ')}`);
+    }
+  });
+}
+
+async function readOrRefuse(read: Read): Promise<string | undefined> {
+  try {
+    return await read();
+  } catch (error) {
+    throw error instanceof Problem ? error : unavailable(error);
+  }
+}
+
+function converterOf(schema: Schema): (text: string | undefined) => Promise<unknown> {
+  // As in a header, a list is split at its commas and trimmed.
+  const fromText = fieldReader('header', schema);
+  const fromJson = validator(schema, 'json');
+  return async (text) => {
+    const isJson =
+      text !== undefined &&
+      (isMapSchema(schema) || (fieldShape([schema]).takesList && /^\s*\[/.test(text)));
+    if (isJson) return accepted(await fromJson(parsed(text)), 'body', []);
+    return fromText({ all: (name) => (name === '' && text ? [text] : []), names: () => [] }, '');
+  };
+}
+
+/** The parser's own message would quote the value, so text that is not JSON is left for the schema. */
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}

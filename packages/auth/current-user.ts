@@ -1,0 +1,33 @@
+import { type Resolver, resolver } from '../binder/index.ts';
+import { forbidden, type HttpRequest, type Principal } from '../http/index.ts';
+import { sparedRefusal } from './principal.ts';
+
+declare const ofRoute: unique symbol;
+
+/** A resolver whose value a route knows to be present, unless it lets in anonymous callers. */
+export interface UserResolver<User> extends Resolver<User | undefined, never> {
+  readonly [ofRoute]: User;
+}
+
+/**
+ * Your own record of the caller, and `undefined` for an anonymous one. A caller for whom `load`
+ * finds nothing gets a 403.
+ *
+ * @example
+ * const user = currentUser(({ id }) => users.find(id));
+ */
+export function currentUser<Found>(
+  load: (principal: Principal, context: { readonly request: HttpRequest }) => Found,
+): UserResolver<NonNullable<Awaited<Found>>>;
+export function currentUser(
+  load: (principal: Principal, context: { readonly request: HttpRequest }) => unknown,
+): Resolver {
+  if (typeof load !== 'function') throw new TypeError('currentUser() takes a load function.');
+  const reader = resolver(async ({ principal, request }) => {
+    if (!principal) return void sparedRefusal('currentUser()', request);
+    const user = await load(principal, { request });
+    if (user === undefined || user === null) throw forbidden('currentUser() found no such user');
+    return user;
+  });
+  return { ...reader, readsCaller: true };
+}

@@ -1,0 +1,46 @@
+import type { output } from 'zod/v4/core';
+import {
+  describeIssues,
+  isSchema,
+  type Resolver,
+  resolver,
+  type Schema,
+  validator,
+} from '../binder/index.ts';
+import { andThen, Problem } from '../http/index.ts';
+import { sparedRefusal } from './principal.ts';
+import { acceptedBy } from './scheme.ts';
+
+/**
+ * One field of the caller's session data. A caller who came by another scheme has none, whatever
+ * their claims are called.
+ *
+ * @example
+ * args: { basket: sessionAttribute('basket', z.array(z.string()).default([])) }
+ */
+export function sessionAttribute<S extends Schema>(
+  name: string,
+  schema: S,
+): Resolver<output<S>, never>;
+export function sessionAttribute(name: string, schema: Schema): Resolver {
+  if (typeof name !== 'string' || !isSchema(schema)) {
+    throw new TypeError('sessionAttribute() takes a name and a zod 4 schema.');
+  }
+  const validate = validator(schema, 'json');
+  const reader = resolver(({ principal, request }) => {
+    const spared = principal ? undefined : sparedRefusal('sessionAttribute()', request);
+    const isSession = principal && acceptedBy.get(principal)?.settings[0] === 'session';
+    const data: Readonly<Record<string, unknown>> = Object(
+      isSession ? principal.claims : undefined,
+    );
+    return andThen(validate(Object.hasOwn(data, name) ? data[name] : undefined), (result) => {
+      if (!result.issues) return result.value;
+      const cause = `the session attribute "${name}": ${describeIssues(result.issues)}`;
+      throw (
+        spared ??
+        new Problem(400, 'invalid_session', `The session holds no valid "${name}".`, { cause })
+      );
+    });
+  });
+  return { ...reader, readsCaller: true };
+}
