@@ -17,8 +17,8 @@ const SUPPRESSIONS: readonly Suppression[] = [
   {
     rule: 'APIG4',
     on: (one) =>
-      (one instanceof CfnMethod && one.node.path.endsWith('/health/GET/Resource')) ||
-      (one instanceof CfnRoute && one.routeKey === 'GET /health'),
+      (one instanceof CfnMethod && /\/health\/(GET|HEAD)\/Resource$/.test(one.node.path)) ||
+      (one instanceof CfnRoute && /^(GET|HEAD) \/health$/.test(one.routeKey)),
     reason: 'The health check is declared public, and answers with a constant.',
   },
   {

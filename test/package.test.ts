@@ -10,7 +10,13 @@ test('each entry point exports these names, to import and require alike', () => 
     Promise.all(entries.map((name) => import(name))).then((all) =>
       console.log(JSON.stringify([required, all.map((one) => Object.keys(one).join(' '))])));`;
   const names = [
-    'Problem allOf anyOf apiKey authenticate authorize bind body cookie createApi createAuthorizer entity env hasRole hasScope header http path principal query reply resolver route session',
+    [
+      'Problem allOf anyOf apiKey attempt attribute authenticate authorize bind body bytes clientIp',
+      'config converter cookie createApi createAuthorizer currentPrincipal currentRequest currentUser',
+      'download entity env file form group hasRole hasScope header html http json mapError matching',
+      'matrix multipart path principal query rawBody rawQuery redirect renderer reply resolver route',
+      'session sessionAttribute setCookie text version withRequestContext xml',
+    ].join(' '),
     'bearerJwt cognitoJwt',
     'dynamoApiKeys dynamoEntity dynamoSessions',
     'secretsManager ssmParameter',
@@ -34,9 +40,10 @@ test('the example, bundled as the README says, loads with no settings and answer
   expect(runNode(['-e', script], { cwd }).stdout).toBe('{"ok":true}\n');
 });
 
-test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', async () => {
+/** The files and Node modules that a bundle of these exports, and of `bearerJwt`, holds. */
+async function bundled(names) {
   const contents = `
-    export { createApi, route, query } from './dist/api/index.js';
+    export { createApi, route, query, body, ${names} } from './dist/api/index.js';
     export { bearerJwt } from './dist/jwt/index.js';`;
   const { metafile } = await build({
     stdin: { contents, resolveDir: '.' },
@@ -46,14 +53,50 @@ test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', asyn
     write: false,
     metafile: true,
   });
-  const [{ inputs }] = Object.values(metafile.outputs);
-  const used = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
+  const [{ inputs, imports }] = Object.values(metafile.outputs);
+  const files = Object.keys(inputs).filter((file) => inputs[file].bytesInOutput > 0);
+  return [...files, ...imports.map(({ path }) => path)];
+}
+
+test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', async () => {
+  const used = await bundled('');
   expect(used).toContain('dist/jwt/bearer-jwt.js');
   expect(
     used.filter((file) =>
-      /@aws-sdk|jose|dynalite|aws-cdk|dist\/(cli|cdk|gateway|emulator|secrets|dynamodb|auth\/session)/.test(
+      /@aws-sdk|jose|dynalite|aws-cdk|dist\/(cli|cdk|gateway|emulator|secrets|dynamodb|converters|results|auth\/session)/.test(
         file,
       ),
     ),
   ).toEqual([]);
 });
+
+const FEATURES = {
+  xml: 'node_modules/sax/',
+  file: 'node_modules/@remix-run/',
+  withRequestContext: 'node:async_hooks',
+  clientIp: 'node:net',
+  rawBody: '/raw.js',
+  matrix: '/matrix.js',
+  attribute: '/attribute.js',
+  sessionAttribute: '/session-attribute.js',
+  config: '/config.js',
+  currentUser: '/current-user.js',
+  attempt: '/attempt.js',
+  html: '/html.js',
+  renderer: '/renderer.js',
+  mapError: '/map-error.js',
+  group: '/group.js',
+  matching: '/condition.js',
+  version: '/version.js',
+};
+
+test.each(Object.keys(FEATURES))(
+  '%s is in a bundle that uses it, and brings no other feature',
+  async (name) => {
+    const used = await bundled(name);
+    const held = Object.keys(FEATURES).filter((one) =>
+      used.some((file) => file.includes(FEATURES[one])),
+    );
+    expect(held).toEqual([name]);
+  },
+);

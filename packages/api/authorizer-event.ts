@@ -6,6 +6,8 @@ export interface Question {
   readonly exchange: Exchange;
   /** Only a REST API is known to turn an `Unauthorized` error into a 401. */
   readonly isRest: boolean;
+  /** A TOKEN event shows no query, and no header but the token's. */
+  readonly isToken: boolean;
   /** Only payload 2.0 may be answered with `isAuthorized`. */
   readonly mayBeSimple: boolean;
   /** The gateway's own route, where its cache is keyed on that. */
@@ -47,6 +49,7 @@ export function readQuestion(event: unknown, options: ReadOptions): Question {
   return {
     exchange,
     isRest: routeArn === undefined && request.version === undefined,
+    isToken: type === 'TOKEN',
     mayBeSimple: routeArn !== undefined,
     cachedFor: [request.identitySource].flat().includes(request.routeKey)
       ? request.routeKey

@@ -1,6 +1,13 @@
 import type { Scheme } from '../auth/index.ts';
-import { type CorsOptions, type CorsPolicy, checkOptions } from '../http/index.ts';
+import {
+  type CorsOptions,
+  type CorsPolicy,
+  checkOptions,
+  type HttpResponse,
+  type Problem,
+} from '../http/index.ts';
 import type { Route } from './route.ts';
+import type { Endpoint } from './router.ts';
 
 export interface AuthorizerOptions {
   /**
@@ -18,7 +25,12 @@ export interface AuthorizerSpec extends AuthorizerOptions {
   /** Absent where it stands alone, with one rule for whatever it is attached to. */
   readonly api?: {
     readonly routes: readonly Route[];
-    routeFor(method: string, segments: readonly string[]): Route | undefined;
+    readonly endpoints: readonly Endpoint[];
+    /** Whether a gateway gets the implied ones too. */
+    readonly head: boolean;
+    endpointAt(method: string, segments: readonly string[]): Endpoint | undefined;
+    /** What `onRefusal` makes of a problem, if the API has that hook and it changes this one. */
+    readonly reshape: ((problem: Problem) => HttpResponse | undefined) | undefined;
     /** By these options, or else by the API's own, if it has any. */
     cors(override?: CorsOptions): CorsPolicy | undefined;
   };

@@ -3,6 +3,7 @@ import {
   type Finding,
   handOver,
   type Identify,
+  isAnonymous,
   type LabelOf,
   type Policy,
   type Scheme,
@@ -29,6 +30,8 @@ export interface Rule {
   readonly schemes: readonly Scheme[];
   readonly identify: Identify | undefined;
   readonly allow: Policy | undefined;
+  /** Whether a request with no credential passes too. */
+  readonly isOptional?: boolean;
 }
 
 export interface Decision<R extends Rule> {
@@ -75,7 +78,7 @@ export function authorizerOf<R extends Rule>(
       throw new Error(`${problem.code}: see the log for the reason.`);
     if (problem?.status === 401 && question.isRest) throw new Error('Unauthorized');
 
-    const handed = principal && handOver(findings, label);
+    const handed = (principal || !problem) && findings.length > 0 && handOver(findings, label);
     if (isSimple) return { isAuthorized: !problem, context: problem ? {} : { ...handed } };
     // A REST API's 403 is written from these. A cached Allow needs them too, for its other routes.
     const { code, message } = problem ?? forbidden('');
@@ -110,6 +113,7 @@ async function decide<R extends Rule>(
     if (principal && rule.allow) enforce(rule.allow, principal);
     return { rule, principal, findings };
   } catch (error) {
+    if (rule?.isOptional && isAnonymous(error)) return { rule, findings };
     return { rule, principal, findings, problem: toProblem(error) };
   }
 }

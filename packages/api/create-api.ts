@@ -1,15 +1,14 @@
-import middy, { type MiddlewareObj } from '@middy/core';
+import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
-import { authenticateLabelled, authorize, type LabelOf } from '../auth/index.ts';
-import { bindPlan } from '../binder/index.ts';
 import {
-  andThen,
   CORS_OVERRIDE,
   type CorsOptions,
   checkOptions,
+  checkResponders,
   corsHeaders,
   EXCHANGE,
   Exchange,
+  HTTP_OPTIONS,
   type HttpOptions,
   type HttpResult,
   http,
@@ -18,6 +17,7 @@ import {
   noRoute,
   Problem,
   readOptions,
+  toProblem,
 } from '../http/index.ts';
 import { authorizerOf } from './authorizer.ts';
 import {
@@ -25,11 +25,11 @@ import {
   type AuthorizerOptions,
   checkAuthorizerOptions,
 } from './authorizer-types.ts';
-import { replier } from './returns.ts';
 import type { Route } from './route.ts';
+import { type Carrier, type Chain, chainOf } from './route-chain.ts';
 import { corsOf } from './route-cors.ts';
 import { routeTerritory } from './route-territory.ts';
-import { createRouter } from './router.ts';
+import { createRouter, type Router, routeOf } from './router.ts';
 
 export interface Api {
   /** The Lambda handler, for every HTTP event source. */
@@ -43,11 +43,12 @@ interface ApiOptions extends HttpOptions {
   readonly authorizer?: AuthorizerOptions;
   /** Answers preflights, and adds CORS headers to every response, refusals too. */
   readonly cors?: CorsOptions;
+  /** Gives the API's gateway a HEAD route beside each GET. The handler answers HEAD either way. */
+  readonly head?: boolean;
 }
 
-type Carrier = { [EXCHANGE]: Exchange };
-type Unmatched = Carrier & { allowed: ReadonlySet<string> };
-type Chain<Event = Carrier> = (event: Event, context?: Context) => Promise<HttpResult>;
+/** A request that reaches no route: one that is refused, or else a preflight. */
+type Unrouted = Carrier & { problem?: Problem };
 
 /**
  * Builds each route's Middy chain, and one handler that picks among them.
@@ -57,31 +58,33 @@ type Chain<Event = Carrier> = (event: Event, context?: Context) => Promise<HttpR
  * export const { handler, authorizer } = api;
  */
 export function createApi(options: ApiOptions): Api {
-  checkOptions('createApi()', options, [
-    'routes',
-    'authorizer',
-    'cors',
-    'limits',
-    'basePath',
-    'log',
-  ]);
-  const { routes, authorizer = {}, cors: declaredCors, ...httpOptions } = options;
+  checkOptions('createApi()', options, ['routes', 'authorizer', 'cors', 'head', ...HTTP_OPTIONS]);
+  const { routes, authorizer = {}, cors: declaredCors, head = false, ...httpOptions } = options;
   if (!Array.isArray(routes) || !routes.every((one) => one?.plan)) {
-    throw new TypeError('createApi() needs routes: a list of what route() gives.');
+    throw new TypeError(
+      'createApi() needs routes: a list of what route() gives. Spread a version into it.',
+    );
   }
   checkAuthorizerOptions('createApi(): authorizer', authorizer);
+  if (typeof head !== 'boolean') throw new TypeError('createApi(): head must be true or false.');
+  checkResponders('createApi()', httpOptions);
   const read = readOptions(httpOptions);
-  const territory = routeTerritory([...routes], authorizer, declaredCors, read.basePath);
+  const router = createRouter(routes);
+  const territory = routeTerritory([...routes], router, {
+    authorizer,
+    cors: declaredCors,
+    head,
+    basePath: read.basePath,
+    onRefusal: httpOptions.onRefusal,
+  });
   const override = process.env[CORS_OVERRIDE];
   const cors = corsOf(routes, override ? JSON.parse(override) : declaredCors);
   const edge = http(httpOptions);
-  const find = createRouter(
-    routes.map((route: Route) => ({ route, chain: chainOf(route, edge, territory.label) })),
-  );
-  const refuse = refusal(edge);
-  const answerPreflight = middy<Carrier>()
+  const surroundings = { options: httpOptions, edge, label: territory.label };
+  const chains = new Map(routes.map((route: Route) => [route, chainOf(route, surroundings)]));
+  const unrouted = middy<Unrouted>()
     .use(edge)
-    .handler(() => undefined) as Chain;
+    .handler(({ problem }) => problem) as Chain<Unrouted>;
 
   return {
     authorizer: authorizerOf(territory, httpOptions),
@@ -89,39 +92,29 @@ export function createApi(options: ApiOptions): Api {
       const exchange = new Exchange(event, read);
       if (cors) {
         exchange.commonHeaders = corsHeaders(cors, exchange);
-        if (isPreflight(exchange)) return answerPreflight({ [EXCHANGE]: exchange }, context);
+        if (isPreflight(exchange)) return unrouted({ [EXCHANGE]: exchange }, context);
       }
-      const found = find(exchange.method, exchange.segments);
-      if (found instanceof Set) return refuse({ [EXCHANGE]: exchange, allowed: found }, context);
-      exchange.route = found.route.key;
-      exchange.params = matchTemplate(found.route.template, exchange.segments) ?? exchange.params;
+      const route = match(router, exchange);
+      if (route instanceof Problem)
+        return unrouted({ [EXCHANGE]: exchange, problem: route }, context);
+      exchange.route = route.key;
+      exchange.params = matchTemplate(route.template, exchange.segments) ?? exchange.params;
       // The chain writes to its event, so it gets a copy.
-      return found.chain({ ...exchange.event, [EXCHANGE]: exchange }, context);
+      return (chains.get(route) as Chain)({ ...exchange.event, [EXCHANGE]: exchange }, context);
     },
   };
 }
 
-function chainOf({ definition, plan }: Route, edge: MiddlewareObj, label: LabelOf): Chain {
-  const { auth, allow, check, returns, handler } = definition;
-  const finish = replier(returns);
-  const chain = middy<Carrier>().use(edge);
-  if (auth !== 'public') chain.use(authenticateLabelled(auth, label));
-  if (allow) chain.use(authorize(allow));
-  chain.use(bindPlan(plan, check));
-  return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
-    const result = handler(request.args, { principal: request.principal, request, lambda, signal });
-    return andThen(result, finish);
-  }) as Chain;
-}
-
-function refusal(edge: MiddlewareObj): Chain<Unmatched> {
-  return middy<Unmatched>()
-    .use(edge)
-    .handler(({ allowed }) => {
-      if (allowed.size === 0) throw noRoute();
-      const headers = { allow: [...allowed].sort().join(', ') };
-      throw new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
-        headers,
-      });
-    }) as Chain<Unmatched>;
+function match(router: Router, exchange: Exchange): Route | Problem {
+  const found = router.find(exchange.method, exchange.segments);
+  try {
+    if (!(found instanceof Set)) return routeOf(found, exchange);
+  } catch (error) {
+    return toProblem(error);
+  }
+  if (found.size === 0) return noRoute();
+  const headers = { allow: [...found].sort().join(', ') };
+  return new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
+    headers,
+  });
 }

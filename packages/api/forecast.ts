@@ -1,4 +1,11 @@
-import type { Finding, Identify, Scheme, Verdict, Verify } from '../auth/index.ts';
+import {
+  type Finding,
+  type Identify,
+  isAnonymous,
+  type Scheme,
+  type Verdict,
+  type Verify,
+} from '../auth/index.ts';
 import {
   type Awaitable,
   type Exchange,
@@ -28,16 +35,21 @@ export function forecaster(
     verdicts.set(scheme, verdict);
     return verdict;
   };
-  const callers = new Map<Identify, Promise<Principal<unknown> | 'refused' | 'unknown'>>();
-  return async ({ identify, allow }) => {
+  const callers = new Map<
+    Identify,
+    Promise<Principal<unknown> | 'anonymous' | 'refused' | 'unknown'>
+  >();
+  return async ({ identify, allow, isOptional = false }) => {
     if (!identify) return true;
     const found =
       callers.get(identify) ??
       withDeadline(identify(exchange, verify), PATIENCE_MS, () => new Error('Too slow.')).catch(
-        (error) => (toProblem(error).status < 500 ? 'refused' : 'unknown'),
+        (error) =>
+          isAnonymous(error) ? 'anonymous' : toProblem(error).status < 500 ? 'refused' : 'unknown',
       );
     callers.set(identify, found);
     const caller = await found;
+    if (caller === 'anonymous') return isOptional;
     return typeof caller === 'string' ? caller === 'unknown' : (allow?.allows(caller) ?? true);
   };
 }

@@ -5,6 +5,8 @@ export {
   authenticate,
   authorize,
   type CallerResolver,
+  config,
+  currentUser,
   env,
   hasRole,
   hasScope,
@@ -13,29 +15,67 @@ export {
   type Scheme,
   type SessionScheme,
   session,
+  sessionAttribute,
+  type UserResolver,
 } from '../auth/index.ts';
 export {
+  type Attempt,
+  attempt,
+  attribute,
   bind,
   body,
+  type Converter,
+  clientIp,
   cookie,
   entity,
   header,
+  matrix,
   path,
   query,
   type Resolver,
+  rawBody,
+  rawQuery,
   resolver,
 } from '../binder/index.ts';
 export {
+  bytes,
+  converter,
+  file,
+  form,
+  json,
+  multipart,
+  text,
+  type UploadedFile,
+  xml,
+} from '../converters/index.ts';
+export {
+  type ErrorMapper,
+  type FieldError,
   type HttpRequest,
   type HttpResult,
   http,
   type LogEntry,
   type Principal,
   Problem,
+  type Renderer,
   type Reply,
   reply,
 } from '../http/index.ts';
+export {
+  download,
+  type Html,
+  html,
+  mapError,
+  redirect,
+  renderer,
+  setCookie,
+} from '../results/index.ts';
 export type { Authorizer } from './authorizer-types.ts';
+export { type Condition, matching } from './condition.ts';
 export { type Api, createApi } from './create-api.ts';
 export { createAuthorizer } from './create-authorizer.ts';
+export { group } from './group.ts';
+export type { Group } from './group-types.ts';
+export { currentPrincipal, currentRequest, withRequestContext } from './request-context.ts';
 export { type Route, route } from './route.ts';
+export { version } from './version.ts';

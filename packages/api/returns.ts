@@ -1,5 +1,12 @@
 import { describeIssues, type Schema, validator } from '../binder/index.ts';
-import { type Awaitable, andThen, Reply, toReply } from '../http/index.ts';
+import {
+  type Awaitable,
+  andThen,
+  type Reply,
+  toProblem,
+  toReply,
+  withBody,
+} from '../http/index.ts';
 
 /**
  * Turns a handler's result into a reply that holds only what `returns` declares. Being a reply,
@@ -12,8 +19,11 @@ export function replier(returns: Schema | undefined): (result: unknown) => Await
     const given = toReply(result);
     if (given.body === undefined) return given;
     return andThen(validate(given.body), (checked) => {
-      if (!checked.issues) return new Reply(checked.value, given);
-      throw new Error(`The result does not fit returns: ${describeIssues(checked.issues)}`);
+      if (!checked.issues) return withBody(given, checked.value);
+      // As a problem already, so that no error mapper can hide it.
+      throw toProblem(
+        new Error(`The result does not fit returns: ${describeIssues(checked.issues)}`),
+      );
     });
   };
 }

@@ -14,9 +14,10 @@ export function corsOf(
   });
 }
 
-function headersReadBy({ schemes, plan }: Route): string[] {
+function headersReadBy({ schemes, plan, definition }: Route): string[] {
   const inputs = plan.stages.flat().flatMap((step) => step.inputs);
-  return [...schemes.map(({ source }) => source), ...inputs].flatMap((read) =>
+  const terms = definition.when?.terms ?? [];
+  return [...schemes.map(({ source }) => source), ...inputs, ...terms].flatMap((read) =>
     read.in === 'header' ? (read.name ?? []) : [],
   );
 }

@@ -1,47 +1,49 @@
 import { FREE_SEGMENT, HTTP_METHODS, type TemplatePart } from '../http/index.ts';
-import type { Route } from './route.ts';
-import type { Router } from './router.ts';
+import { type Endpoint, freePath, type Router } from './router.ts';
 
-/** One method of a route, as an IAM pattern. There a `*` also matches slashes, and so other routes. */
+/** One method of an endpoint, as an IAM pattern. There a `*` also matches slashes, and so others. */
 export interface Pattern {
-  readonly route: Route;
+  readonly endpoint: Endpoint;
   readonly method: string;
   /** Such as `/invoices/*`. */
   readonly path: string;
-  /** The routes that requests which match it can reach. */
-  readonly reaches: ReadonlySet<Route>;
+  /** The endpoints that requests which match it can reach. */
+  readonly reaches: ReadonlySet<Endpoint>;
   /** The same, if a `*` at the end could not be empty. */
-  readonly reachesIfFilled: ReadonlySet<Route>;
+  readonly reachesIfFilled: ReadonlySet<Endpoint>;
 }
 
-export function patternsOf(routes: readonly Route[], find: Router<{ route: Route }>): Pattern[] {
-  const depth = Math.max(0, ...routes.map(({ template }) => template.length));
-  const shapes = routes.map((route) => ({ route, paths: shapesOf(route.template, 2 * depth + 1) }));
+export function patternsOf({ endpoints, find }: Router): Pattern[] {
+  const depth = Math.max(0, ...endpoints.map(({ template }) => template.length));
+  const shapes = endpoints.map((endpoint) => ({
+    endpoint,
+    paths: shapesOf(endpoint.template, 2 * depth + 1),
+  }));
 
-  function reached(method: string, paths: readonly string[][]): Route[] {
+  function reached(method: string, paths: readonly string[][]): Endpoint[] {
     return paths.flatMap((path) => {
       const found = find(method, path);
-      return found instanceof Set ? [] : found.route;
+      return found instanceof Set ? [] : found;
     });
   }
 
-  /** Tries each way in which a route's paths can match the pattern, and sees where they lead. */
-  function reachedBy(method: string, pattern: readonly TemplatePart[]): Route[] {
+  /** Tries each way in which an endpoint's paths can match the pattern, and sees where they lead. */
+  function reachedBy(method: string, pattern: readonly TemplatePart[]): Endpoint[] {
     if (pattern.every(isLiteral)) return reached(method, shapesOf(pattern, 0));
     return shapes
-      .filter(({ route }) => route.method === method || route.method === 'ANY')
+      .filter(({ endpoint }) => endpoint.method === method || endpoint.method === 'ANY')
       .flatMap(({ paths }) => paths.flatMap((path) => reached(method, fillings(pattern, path))));
   }
 
-  return shapes.flatMap(({ route, paths }) =>
-    HTTP_METHODS.filter((method) => reached(method, paths).includes(route)).map((method) => {
-      const { template } = route;
+  return shapes.flatMap(({ endpoint, paths }) =>
+    HTTP_METHODS.filter((method) => reached(method, paths).includes(endpoint)).map((method) => {
+      const { template } = endpoint;
       const filled = reachedBy(method, template);
       // `/invoices/*` matches `/invoices/`, which is `/invoices`.
       const last = template.at(-1);
       const emptied = last && !isLiteral(last) ? reachedBy(method, template.slice(0, -1)) : [];
       return {
-        route,
+        endpoint,
         method,
         path: `/${template.map((part) => (isLiteral(part) ? part.text : '*')).join('/')}`,
         reaches: new Set([...filled, ...emptied]),
@@ -57,7 +59,7 @@ function isLiteral(part: TemplatePart): boolean {
 
 /** A template's paths, one for each length up to `longest`. */
 function shapesOf(template: readonly TemplatePart[], longest: number): string[][] {
-  let path = template.map((part) => (isLiteral(part) ? part.text : FREE_SEGMENT));
+  let path = freePath(template);
   const paths = [path];
   while (template.at(-1)?.kind === 'greedy' && path.length < longest) {
     path = [...path, FREE_SEGMENT];

@@ -13,6 +13,7 @@ const ACCESS = [
   { auth: [ours], allow: hasRole('no') },
   { auth: [theirs, ours], allow: hasRole('no') },
   { auth: [theirs] },
+  { auth: [theirs, 'anonymous'] },
 ];
 
 const template = fc
@@ -31,7 +32,7 @@ const table = fc.uniqueArray(
 );
 const request = fc
   .tuple(
-    fc.constantFrom('GET', 'GET', 'POST'),
+    fc.constantFrom('GET', 'GET', 'HEAD', 'POST'),
     fc.array(fc.constantFrom('a', 'a', 'b', 'x', '*'), { maxLength: 5 }),
     fc.constantFrom('', '', '/'),
   )

@@ -1,6 +1,6 @@
 import { matchesPattern } from '../http/index.ts';
-import type { Route } from './route.ts';
 import type { Pattern } from './route-patterns.ts';
+import type { Endpoint } from './router.ts';
 
 /** Resources, each as the part of an ARN after the stage. */
 export interface Resources {
@@ -9,7 +9,7 @@ export interface Resources {
 }
 
 interface Request {
-  readonly route: Route | undefined;
+  readonly endpoint: Endpoint | undefined;
   readonly isAllowed: boolean;
   /** Its ARN after the stage. */
   readonly target: string;
@@ -25,16 +25,16 @@ interface Request {
  */
 export function resourcesFor(
   patterns: readonly Pattern[],
-  open: ReadonlySet<Route>,
-  { route: asked, isAllowed, target, base, room }: Request,
+  open: ReadonlySet<Endpoint>,
+  { endpoint: asked, isAllowed, target, base, room }: Request,
 ): Resources {
-  const opened = patterns.filter(({ route }) => open.has(route));
+  const opened = patterns.filter(({ endpoint }) => open.has(endpoint));
   const exposed = new Set(opened.flatMap(({ reaches }) => [...reaches]));
-  const isClosed = (routes: ReadonlySet<Route>) => ![...routes].some((route) => open.has(route));
+  const isClosed = (reached: ReadonlySet<Endpoint>) => ![...reached].some((one) => open.has(one));
 
   const allow = opened.flatMap((pattern) => spellings(pattern, base));
   const deny = patterns
-    .filter(({ route }) => !open.has(route) && (exposed.has(route) || route === asked))
+    .filter(({ endpoint }) => !open.has(endpoint) && (exposed.has(endpoint) || endpoint === asked))
     .flatMap((pattern) => {
       if (isClosed(pattern.reaches)) return spellings(pattern, base);
       if (!isClosed(pattern.reachesIfFilled)) return [];

@@ -1,17 +1,33 @@
-import { type Identify, identifier, labelsAmong, type Scheme } from '../auth/index.ts';
-import { type CorsOptions, type Decoded, splitPath } from '../http/index.ts';
+import { labelsAmong } from '../auth/index.ts';
+import {
+  type CorsOptions,
+  type Decoded,
+  type OnRefusal,
+  Problem,
+  reshaped,
+  splitPath,
+} from '../http/index.ts';
 import type { Rule, Territory } from './authorizer.ts';
 import type { Question } from './authorizer-event.ts';
 import type { AuthorizerOptions } from './authorizer-types.ts';
 import { forecaster } from './forecast.ts';
-import type { Route } from './route.ts';
+import { type Route, shapeOf } from './route.ts';
 import { corsOf } from './route-cors.ts';
 import { type Pattern, patternsOf } from './route-patterns.ts';
 import { resourcesFor } from './route-policy.ts';
-import { createRouter, type Router } from './router.ts';
+import { ruleMaker } from './route-rules.ts';
+import { type Endpoint, type Router, routeOf } from './router.ts';
 
-interface RouteRule extends Rule {
-  readonly route: Route;
+interface EndpointRule extends Rule {
+  readonly endpoint: Endpoint;
+}
+
+interface Settings {
+  readonly authorizer: AuthorizerOptions;
+  readonly cors: CorsOptions | undefined;
+  readonly head: boolean;
+  readonly basePath: readonly string[];
+  readonly onRefusal: OnRefusal | undefined;
 }
 
 /** The most characters that a policy's resource may have. An ARN may have 1,600. */
@@ -20,56 +36,77 @@ const RESOURCE_LENGTH = 512;
 /** An API's routes, as its authorizer sees them. The handler's function never works any of it out. */
 export function routeTerritory(
   routes: readonly Route[],
-  options: AuthorizerOptions,
-  cors: CorsOptions | undefined,
-  basePath: readonly string[],
-): Territory<RouteRule> {
+  router: Router,
+  { authorizer, cors, head, basePath, onRefusal }: Settings,
+): Territory<EndpointRule> {
+  const { endpoints } = router;
   const schemes = [...new Set(routes.flatMap((route) => route.schemes))];
-  let table:
-    | { rules: RouteRule[]; find: Router<RouteRule>; byShape: Map<string, RouteRule> }
-    | undefined;
+  const ruleOf = ruleMaker(schemes);
+  let rules: Rule[] | undefined;
   let patterns: Pattern[] | undefined;
-  function load() {
-    if (table) return table;
-    const rules = rulesOf(routes, schemes);
-    const byShape = new Map(rules.map((rule) => [shapeOf(rule.route.key), rule]));
-    table = { rules, find: createRouter(rules), byShape };
-    return table;
+  let byShape: Map<string, Endpoint> | undefined;
+
+  function endpointAt(method: string, segments: readonly Decoded[]): Endpoint | undefined {
+    const found = router.find(method, segments);
+    return found instanceof Set ? undefined : found;
   }
 
-  function ruleAt(method: string, segments: readonly Decoded[]): RouteRule | undefined {
-    const found = load().find(method, segments);
-    return found instanceof Set ? undefined : found;
+  /** No cache is keyed on a condition. An answer that may be cached is for all the routes alike. */
+  function routesAsked(
+    endpoint: Endpoint,
+    { exchange, cachedFor, isToken }: Question,
+  ): readonly Route[] {
+    const asksForCache = ({ definition }: Route) =>
+      definition.authorizerCacheSeconds ?? authorizer.cacheSeconds;
+    if (isToken || cachedFor || endpoint.routes.every(asksForCache)) return endpoint.routes;
+    try {
+      return [routeOf(endpoint, exchange)];
+    } catch {
+      // The handler has a 400 for it.
+      return endpoint.routes;
+    }
   }
 
   return {
     spec: {
-      ...options,
+      ...authorizer,
       schemes,
       api: {
         routes,
-        routeFor: (method, segments) => ruleAt(method, segments)?.route,
+        endpoints,
+        head,
+        endpointAt,
         cors: (override) => corsOf(routes, override ?? cors),
+        // Made anew, since whoever asks may have loaded another copy of the class.
+        reshape:
+          onRefusal &&
+          (({ status, code, message, headers }) =>
+            reshaped(new Problem(status, code, message, { headers }), onRefusal, undefined)),
       },
     },
     label: labelsAmong(schemes),
-    ruleFor({ exchange, cachedFor }) {
+    ruleFor(question) {
+      const { exchange, cachedFor } = question;
+      byShape ??= new Map(endpoints.map((one) => [shapeOf(one), one]));
       // A path with `%2F` may lead elsewhere. Its answer must not be cached for the gateway's route.
-      const keyed = cachedFor ? load().byShape.get(shapeOf(cachedFor)) : undefined;
-      const rule = keyed ?? ruleAt(exchange.method, exchange.segments);
-      exchange.route = rule?.route.key;
-      return rule;
+      const keyed = cachedFor
+        ? byShape.get(cachedFor.replace(/\{[^}+]*/g, '{').replace(/\/+$/, ''))
+        : undefined;
+      const endpoint = keyed ?? endpointAt(exchange.method, exchange.segments);
+      exchange.route = endpoint?.routes[0].key;
+      return endpoint && { ...ruleOf(routesAsked(endpoint, question)), endpoint };
     },
-    async resources(question, { rule: asked, problem, findings }) {
-      const { rules, find } = load();
-      patterns ??= patternsOf(routes, find);
+    async resources(question, { rule, problem, findings }) {
+      rules ??= endpoints.map((one) => ruleOf(one.routes));
+      patterns ??= patternsOf(router);
       const mayUse = forecaster(question.exchange, findings);
+      const asked = rule?.endpoint;
       const answers = await Promise.all(
-        rules.map((rule) => (rule === asked ? !problem : mayUse(rule))),
+        rules.map((one, index) => (endpoints[index] === asked ? !problem : mayUse(one))),
       );
-      const open = new Set(routes.filter((_, index) => answers[index]));
+      const open = new Set(endpoints.filter((_, index) => answers[index]));
       return resourcesFor(patterns, open, {
-        route: asked?.route,
+        endpoint: asked,
         isAllowed: !problem,
         target: question.target,
         base: baseIn(question, basePath),
@@ -77,22 +114,6 @@ export function routeTerritory(
       });
     },
   };
-}
-
-/** A route's key, less what a gateway may spell differently. */
-function shapeOf(key: string): string {
-  return key.replace(/\{[^}+]*/g, '{').replace(/\/+$/, '');
-}
-
-/** Routes with the same schemes share one `identify`. */
-function rulesOf(routes: readonly Route[], all: readonly Scheme[]): RouteRule[] {
-  const shared = new Map<string, Identify>();
-  return routes.map((route) => {
-    const { schemes } = route;
-    const key = schemes.map((scheme) => all.indexOf(scheme)).join();
-    if (key !== '' && !shared.has(key)) shared.set(key, identifier(schemes));
-    return { route, schemes, identify: shared.get(key), allow: route.definition.allow };
-  });
 }
 
 /** On a `$default` route, the ARN holds the base path that was dropped from the request's. */

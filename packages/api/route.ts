@@ -1,36 +1,34 @@
-import {
-  checkPolicies,
-  checkSchemes,
-  type Policy,
-  readsPrincipal,
-  type Scheme,
-} from '../auth/index.ts';
+import { forAnonymousToo, type Policy, type Scheme, schemesIn } from '../auth/index.ts';
 import {
   type Check,
   isSchema,
-  mapShape,
   type Plan,
   planOf,
   type Resolvers,
-  requireCheckFunction,
   type Schema,
 } from '../binder/index.ts';
 import { checkOptions, type Principal, parseTemplate, type TemplatePart } from '../http/index.ts';
+import { checkOpen, checkShared, checkVariables } from './route-checks.ts';
 import {
   type Auth,
+  type CommonOptions,
   type HandlerContext,
   METHODS,
   type RouteDefinition,
   type RouteKey,
 } from './route-types.ts';
 
-/** A route's definition with its types erased. */
-interface Definition {
-  readonly auth: Auth;
+/** What a route may share with its group, with the types erased. */
+export interface Shared extends CommonOptions {
+  readonly auth?: Auth;
   readonly allow?: Policy;
   readonly authorizerCacheSeconds?: number;
   readonly args?: Resolvers;
   readonly check?: Check<unknown, Principal | undefined>;
+}
+
+export interface Definition extends Shared {
+  readonly auth: Auth;
   readonly returns?: Schema;
   readonly handler: (args: unknown, context: HandlerContext<Principal | undefined>) => unknown;
 }
@@ -42,9 +40,25 @@ export interface Route {
   readonly template: readonly TemplatePart[];
   /** None, on a public route. */
   readonly schemes: readonly Scheme[];
+  /** Whether a request with no credential may pass. */
+  readonly isOpen: boolean;
   readonly plan: Plan;
   readonly definition: Definition;
 }
+
+export const SHARED_OPTIONS = [
+  'when',
+  'auth',
+  'allow',
+  'authorizerCacheSeconds',
+  'use',
+  'consumes',
+  'args',
+  'check',
+  'produces',
+  'renderers',
+  'errors',
+];
 
 /**
  * Declares who may call a path, what it takes and what it does.
@@ -65,61 +79,41 @@ export function route<
   Returns extends Schema | undefined = undefined,
 >(key: Key, definition: RouteDefinition<Key, A, Args, Returns>): Route;
 export function route(key: string, given: object): Route {
+  return routeFrom(key, given);
+}
+
+export function routeFrom(key: string, given: object): Route {
   const owner = `Route "${key}"`;
-  const [, method = '', path = ''] = /^(\S+) (.*)$/.exec(key) ?? [];
-  if (!METHODS.some((known) => known === method)) {
-    throw new TypeError(`${owner}: write it as "METHOD /path", with one of ${METHODS.join(', ')}.`);
-  }
-  checkOptions(owner, given, [
-    'auth',
-    'allow',
-    'authorizerCacheSeconds',
-    'args',
-    'check',
-    'returns',
-    'handler',
-  ]);
+  const [method, path] = splitKey(owner, key);
+  checkOptions(owner, given, [...SHARED_OPTIONS, 'returns', 'handler']);
   const definition = { ...given } as Definition;
+  const { auth, args = {} } = definition;
+  if (auth === undefined)
+    throw new TypeError(`${owner} needs auth: a list of schemes, or 'public'.`);
+  checkShared(owner, definition);
+  const schemes = auth === 'public' ? [] : schemesIn(owner, auth);
+  const isOpen = auth === 'public' || auth.includes('anonymous');
   const template = parseTemplate(owner, path);
-  const plan = planOf(owner, definition.args ?? {});
-  checkAccess(owner, definition, plan);
+  const plan = planOf(owner, isOpen && auth !== 'public' ? forAnonymousToo(args) : args);
+  if (isOpen) checkOpen(owner, definition, plan);
   checkVariables(owner, template, plan);
-  requireCheckFunction(owner, definition.check);
   if (typeof definition.handler !== 'function') throw new TypeError(`${owner} needs a handler.`);
   if (definition.returns !== undefined && !isSchema(definition.returns)) {
     throw new TypeError(`${owner}: returns must be a zod 4 schema.`);
   }
-  const schemes = definition.auth === 'public' ? [] : [...definition.auth];
-  return { key, method, template, schemes, plan, definition };
+  return { key, method, template, schemes, isOpen, plan, definition };
 }
 
-function checkAccess(
-  owner: string,
-  { auth, allow, authorizerCacheSeconds }: Definition,
-  plan: Plan,
-): void {
-  if (auth === 'public') {
-    if (authorizerCacheSeconds !== undefined) {
-      throw new TypeError(`${owner} is public, so it has no authorizer result to cache.`);
-    }
-    if (allow !== undefined || plan.stages.flat().some((step) => readsPrincipal(step.resolver))) {
-      throw new TypeError(`${owner} is public, so it has no caller for allow or principal().`);
-    }
-    return;
-  }
-  if (!Array.isArray(auth))
-    throw new TypeError(`${owner} needs auth: a list of schemes, or 'public'.`);
-  checkSchemes(`${owner}: auth`, auth);
-  if (allow !== undefined) checkPolicies(`${owner}: allow`, [allow]);
+export function splitKey(owner: string, key: string): [method: string, path: string] {
+  const [, method = '', path = ''] = /^(\S+) (.*)$/.exec(key) ?? [];
+  if (METHODS.some((known) => known === method)) return [method, path];
+  throw new TypeError(`${owner}: write it as "METHOD /path", with one of ${METHODS.join(', ')}.`);
 }
 
-function checkVariables(owner: string, template: readonly TemplatePart[], plan: Plan): void {
-  const variables = template.filter(({ kind }) => kind !== 'literal').map(({ text }) => text);
-  for (const input of plan.stages.flat().flatMap((step) => step.inputs)) {
-    if (input.in !== 'path') continue;
-    const names = input.name === undefined ? mapShape(input.schema).declared.keys() : [input.name];
-    for (const name of names) {
-      if (!variables.includes(name)) throw new TypeError(`${owner}: the path has no {${name}}.`);
-    }
-  }
+/** A method and path, less the names of the variables. */
+export function shapeOf({ method, template }: Pick<Route, 'method' | 'template'>): string {
+  const parts = template.map(({ kind, text }) =>
+    kind === 'literal' ? text : kind === 'greedy' ? '{+}' : '{}',
+  );
+  return `${method} ${parts.map((part) => `/${part}`).join('')}`;
 }

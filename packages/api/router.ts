@@ -1,64 +1,110 @@
-import type { Decoded } from '../http/index.ts';
+import { type Decoded, type Exchange, FREE_SEGMENT, type TemplatePart } from '../http/index.ts';
 import type { Route } from './route.ts';
 
-interface Node<T> {
-  readonly literals: Map<string, Node<T>>;
-  variable?: Node<T>;
-  greedy?: Node<T>;
-  readonly methods: Map<string, T>;
+/** One method of one path: all that a gateway tells apart. */
+export interface Endpoint {
+  readonly method: string;
+  readonly template: readonly TemplatePart[];
+  /** More than one only where their conditions differ. */
+  readonly routes: [Route, ...Route[]];
+  /** Whether it is the HEAD that a GET answers. */
+  readonly isImplied: boolean;
 }
 
-/** What matched; or else the methods that the path does have, if any. */
-export type Router<T> = (method: string, segments: readonly Decoded[]) => T | Set<string>;
+interface Node {
+  readonly literals: Map<string, Node>;
+  variable?: Node;
+  greedy?: Node;
+  readonly methods: Map<string, Endpoint>;
+}
+
+export interface Router {
+  readonly endpoints: readonly Endpoint[];
+  /** What matched; or else the methods that the path does have, if any. */
+  find(method: string, segments: readonly Decoded[]): Endpoint | Set<string>;
+}
 
 /**
  * Matches as API Gateway does. At each segment a literal beats `{name}`, which beats `{name+}`;
  * then a named method beats ANY. A path that lacks the method falls to the next best.
  */
-export function createRouter<T extends { readonly route: Route }>(
-  targets: readonly T[],
-): Router<T> {
-  const root = emptyNode<T>();
-  for (const target of targets) insert(root, target);
-  return (method, segments) => {
-    const allowed = new Set<string>();
-
-    function pick(node: Node<T> | undefined): T | undefined {
-      const found = node?.methods.get(method) ?? node?.methods.get('ANY');
-      if (!found) for (const other of node?.methods.keys() ?? []) allowed.add(other);
-      return found;
-    }
-
-    function search(node: Node<T> | undefined, index: number): T | undefined {
-      if (!node || index === segments.length) return pick(node);
-      const segment = segments[index];
-      return (
-        (segment === undefined ? undefined : search(node.literals.get(segment), index + 1)) ??
-        (segment === '' ? undefined : search(node.variable, index + 1)) ??
-        pick(node.greedy)
-      );
-    }
-
-    return search(root, 0) ?? allowed;
-  };
+export function createRouter(routes: readonly Route[]): Router {
+  const root = emptyNode();
+  const find: Router['find'] = (method, segments) => search(root, method, segments);
+  const declared = routes.flatMap((route) => insert(root, route));
+  const heads = declared
+    .filter(({ method, template }) => method === 'GET' && !isHeadTaken(template, find))
+    .map((get): Endpoint => ({ ...get, method: 'HEAD', isImplied: true }));
+  for (const head of heads) nodeAt(root, head.template).methods.set('HEAD', head);
+  return { endpoints: [...declared, ...heads], find };
 }
 
-function emptyNode<T>(): Node<T> {
+/** The route that a request is for. Throws a 400 if the conditions single out none. */
+export function routeOf({ routes }: Endpoint, exchange: Exchange): Route {
+  const when = routes[0].definition.when ?? routes[1]?.definition.when;
+  return when ? when.choose(routes, exchange) : routes[0];
+}
+
+export function freePath(template: readonly TemplatePart[]): string[] {
+  return template.map(({ kind, text }) => (kind === 'literal' ? text : FREE_SEGMENT));
+}
+
+/** A route that is declared for HEAD, or for ANY, keeps the paths that it covers. */
+function isHeadTaken(template: readonly TemplatePart[], find: Router['find']): boolean {
+  const found = find('HEAD', freePath(template));
+  const isGreedy = (parts: readonly TemplatePart[]) => parts.at(-1)?.kind === 'greedy';
+  return !(found instanceof Set) && (isGreedy(found.template) || !isGreedy(template));
+}
+
+function search(root: Node, method: string, segments: readonly Decoded[]): Endpoint | Set<string> {
+  const allowed = new Set<string>();
+
+  function pick(node: Node | undefined): Endpoint | undefined {
+    const found = node?.methods.get(method) ?? node?.methods.get('ANY');
+    if (!found) for (const other of node?.methods.keys() ?? []) allowed.add(other);
+    return found;
+  }
+
+  function below(node: Node | undefined, index: number): Endpoint | undefined {
+    if (!node || index === segments.length) return pick(node);
+    const segment = segments[index];
+    return (
+      (segment === undefined ? undefined : below(node.literals.get(segment), index + 1)) ??
+      (segment === '' ? undefined : below(node.variable, index + 1)) ??
+      pick(node.greedy)
+    );
+  }
+
+  return below(root, 0) ?? allowed;
+}
+
+function emptyNode(): Node {
   return { literals: new Map(), methods: new Map() };
 }
 
-function insert<T extends { readonly route: Route }>(root: Node<T>, target: T): void {
-  const { template, method, key } = target.route;
+function nodeAt(root: Node, template: readonly TemplatePart[]): Node {
   let node = root;
   for (const { kind, text } of template) {
-    const next = (kind === 'literal' ? node.literals.get(text) : node[kind]) ?? emptyNode<T>();
+    const next = (kind === 'literal' ? node.literals.get(text) : node[kind]) ?? emptyNode();
     if (kind === 'literal') node.literals.set(text, next);
     else node[kind] = next;
     node = next;
   }
-  const rival = node.methods.get(method);
-  if (rival) {
-    throw new TypeError(`The routes "${rival.route.key}" and "${key}" match the same requests.`);
-  }
-  node.methods.set(method, target);
+  return node;
+}
+
+/** Gives the endpoint, if it is new. */
+function insert(root: Node, route: Route): Endpoint[] {
+  const { template, method, key, definition } = route;
+  const { methods } = nodeAt(root, template);
+  const known = methods.get(method);
+  const rival = known?.routes.find(
+    (one) => one.definition.when?.identity === definition.when?.identity,
+  );
+  if (rival) throw new TypeError(`The routes "${rival.key}" and "${key}" match the same requests.`);
+  known?.routes.push(route);
+  if (known) return [];
+  const endpoint: Endpoint = { method, template, routes: [route], isImplied: false };
+  methods.set(method, endpoint);
+  return [endpoint];
 }

@@ -48,7 +48,7 @@ describe.each(SOURCES)('%s', (source) => {
     expect([json.status, json.code, headers.get('allow')]).toEqual([
       405,
       'method_not_allowed',
-      'GET, POST, PUT',
+      'GET, HEAD, POST, PUT',
     ]);
   });
 

@@ -1,4 +1,4 @@
-import { Annotations, CfnOutput, Stack, Token } from 'aws-cdk-lib';
+import { CfnOutput, Stack, Token } from 'aws-cdk-lib';
 import type { RestApi } from 'aws-cdk-lib/aws-apigateway';
 import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
@@ -12,6 +12,7 @@ import { APP_PROPS, type AppProps } from './app-props.ts';
 import { bundle } from './bundle.ts';
 import { createFunction, createLogGroup, trustGateway } from './functions.ts';
 import { checkable, withOrigins } from './gateway-parts.ts';
+import { warnAbout } from './gateway-warnings.ts';
 import { createHttpApi, type HttpApiOptions } from './http-gateway.ts';
 import { Provisions } from './provisions.ts';
 import { createRestApi, type RestApiOptions } from './rest-gateway.ts';
@@ -81,11 +82,7 @@ export class GatebindApi extends Construct {
     if (this.authorizerFunction) {
       provisions.grantChecks(this.authorizerFunction, plan.checkedByAuthorizer);
     }
-    if (guards.size > 10) {
-      const advice = 'Have the quota raised, or give some routes authorizerCacheSeconds: 0.';
-      const warning = `The gateway needs ${guards.size} authorizers, and may have 10. ${advice}`;
-      Annotations.of(this).addWarningV2('gatebind:authorizer-quota', warning);
-    }
+    warnAbout(this, kind, plan, guards.size);
 
     this.accessLogs = createLogGroup(this, 'AccessLogs', props);
     const parts = {

@@ -80,7 +80,8 @@ export class GatebindAuthorizer extends Construct {
   /** Words a REST API's 401, 403 and authorizer failures as problem JSON, on all of its methods. */
   addProblemResponses(api: IRestApi, cors?: CorsOptions): void {
     const policy = cors && corsPolicy(checkable(cors), { methods: [], headers: [] });
-    const all = Object.entries(gatewayResponses(this.#spec.schemes, withOrigins(policy, cors)));
+    const { schemes, api: own } = this.#spec;
+    const all = Object.entries(gatewayResponses(schemes, withOrigins(policy, cors), own?.reshape));
     const scope = new Construct(this, `Responses-${api.node.addr.slice(-8)}`);
     addResponses(
       scope,

@@ -22,6 +22,9 @@ async function synth(routes, props = {}, options = '') {
   return { ...templateOf(stack), service, stack };
 }
 
+const warningsOf = (stack, text) =>
+  Annotations.fromStack(stack).findWarning('*', Match.stringLikeRegexp(text));
+
 describe.each(['rest', 'http'])('%s', (gateway) => {
   const keyedOn = (header) =>
     gateway === 'rest'
@@ -43,6 +46,81 @@ describe.each(['rest', 'http'])('%s', (gateway) => {
       'GET /cookie': '0',
       'GET /asked': `30 ${keyedOn('x-api-key')}`,
       'GET /off': '0',
+    });
+  });
+
+  test('routes that share a path are cached only where one answer suits them all', async () => {
+    const pair = (path, a, b) =>
+      [a, b].map(
+        (more, i) =>
+          `to('POST ${path}', [staff], { when: matching({ query: { n: '${i}' } }), ${more} })`,
+      );
+    const { guards, grantsOf } = await synth(
+      [
+        pair('/same', "allow: hasRole('a')", "allow: hasRole('a'), authorizerCacheSeconds: 60"),
+        pair('/policies', "allow: hasRole('a')", ''),
+        pair(
+          '/asked',
+          "allow: hasRole('a'), authorizerCacheSeconds: 30",
+          'authorizerCacheSeconds: 90',
+        ),
+        pair('/schemes', '', 'auth: [mobile]'),
+        pair('/open', "auth: 'public'", 'auth: [partner]'),
+        "to('POST /optional', [staff, 'anonymous'])",
+      ].join(),
+      { gateway },
+    );
+    expect(guards()).toEqual({
+      'POST /same': `60 ${keyedOn('Authorization')}`,
+      'POST /policies': '0',
+      'POST /asked': `30 ${keyedOn('Authorization')}`,
+      'POST /schemes': '0',
+      'POST /open': 'NONE',
+      'POST /optional': 'NONE',
+    });
+    expect(grantsOf('Handler').filter((grant) => grant.includes('GetItem'))).toEqual([
+      'dynamodb:GetItem ApiTablegatebindapikeys',
+    ]);
+    const cached = synth(
+      pair('/', '', 'auth: [partner]').join(),
+      { gateway },
+      'authorizer: { cacheSeconds: 60 }',
+    );
+    await expect(cached).rejects.toThrow('have different schemes');
+  });
+
+  test('on request each GET has a HEAD beside it, behind the same authorizer', async () => {
+    const { guards } = await synth(
+      "to('GET /', 'public'), to('GET /a', [partner]), to('PUT /b', [partner])",
+      { gateway },
+      'head: true',
+    );
+    expect(guards()).toEqual({
+      'GET /': 'NONE',
+      'HEAD /': 'NONE',
+      'GET /a': '0',
+      'HEAD /a': '0',
+      'PUT /b': '0',
+    });
+  });
+
+  test("onRefusal words a REST API's own refusals, and an HTTP API warns that it cannot", async () => {
+    const { all, stack } = await synth(
+      "to('GET /', [staff])",
+      { gateway },
+      'onRefusal: ({ status, code }) => (status === 404 ? undefined : { error: code })',
+    );
+    expect(warningsOf(stack, 'onRefusal')).toHaveLength(gateway === 'http' ? 1 : 0);
+    if (gateway === 'http') return;
+    const worded = all('ApiGateway::GatewayResponse').map((one) => [
+      one.ResponseType,
+      [one.StatusCode, JSON.parse(one.ResponseTemplates['application/json'])],
+    ]);
+    expect(Object.fromEntries(worded)).toMatchObject({
+      UNAUTHORIZED: ['401', { error: 'unauthorized' }],
+      ACCESS_DENIED: ['403', { error: 'forbidden' }],
+      DEFAULT_4XX: [undefined, { error: 'gateway_refused' }],
+      MISSING_AUTHENTICATION_TOKEN: ['404', { code: 'route_not_found' }],
     });
   });
 

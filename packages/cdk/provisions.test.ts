@@ -42,7 +42,7 @@ test("creates the stores' tables, and gives each function only its own actions t
     'dynamodb:UpdateItem ApiTablegatebindsessions',
   ]);
   expect(grantsOf('Handler')).toEqual(
-    ['DeleteItem', 'PutItem', 'Query'].map(
+    ['DeleteItem', 'PutItem', 'Query', 'UpdateItem'].map(
       (action) => `dynamodb:${action} ApiTablegatebindsessions`,
     ),
   );
@@ -121,6 +121,11 @@ test.each([
     "const auth = [bearerJwt({ issuer: env('ISSUER'), audience: env('AUDIENCE') })]",
     () => ({}),
     'reads ISSUER, AUDIENCE, which',
+  ],
+  [
+    "const auth = [staff]; config('OPTIONAL', z.int().default(1)); config('SIZE', z.int())",
+    () => ({}),
+    'reads SIZE, which',
   ],
   [
     "const auth = [apiKey({ keys: { acme: env('KEY') } })]",

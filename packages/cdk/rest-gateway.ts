@@ -75,7 +75,7 @@ export function createRestApi(
       authorizer: guard && authorizerFor?.(guard),
     });
   }
-  addResponses(api, api, gatewayResponses(plan.checkedByAuthorizer, plan.cors));
+  addResponses(api, api, gatewayResponses(plan.checkedByAuthorizer, plan.cors, plan.reshape));
   return api;
 }
 

@@ -1,4 +1,5 @@
 import type { Scheme } from '../auth/index.ts';
+import type { SampleBody } from './sample-body.ts';
 import type { SampleRequest } from './sample-request.ts';
 
 export function signed(
@@ -26,13 +27,31 @@ export function curl(
   { method, target, headers, cookies, body }: SampleRequest,
   origin: string,
 ): string {
-  const quote = (text: string) => `'${text.replaceAll("'", "'\\''")}'`;
   const cookie = cookies.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('; ');
-  const all = [...headers, ['cookie', cookie], ['content-type', body && 'application/json']];
+  const all = [
+    ...headers,
+    ['cookie', cookie],
+    ['content-type', body && 'type' in body ? body.type : undefined],
+  ];
   return [
     method === 'GET' ? 'curl -i' : method === 'HEAD' ? 'curl -I' : `curl -i -X ${method}`,
     quote(origin + target),
     ...all.flatMap(([name, value]) => (value ? `-H ${quote(`${name}: ${value}`)}` : [])),
-    ...(body ? [`--data-raw ${quote(body)}`] : []),
+    ...(body ? bodyFlags(body) : []),
   ].join(' ');
+}
+
+/** Each file's content is given in place, so that the line needs none on disk. */
+function bodyFlags(body: SampleBody): string[] {
+  if ('text' in body) return [`--data-raw ${quote(body.text)}`];
+  return [
+    ...body.fields.map(([name, value]) => `--form-string ${quote(`${name}=${value}`)}`),
+    ...body.files.map(
+      ([name, type]) => `-F ${quote(`${name}=example;filename=example;type=${type}`)}`,
+    ),
+  ];
+}
+
+function quote(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
 }

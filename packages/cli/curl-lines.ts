@@ -28,19 +28,20 @@ const ROOT: SampleRequest = {
 };
 
 /** One for each route, and enough more to show each scheme. */
-export function examplesOf({ declared, schemes, samples }: Subject): Example[] {
+export async function examplesOf({ declared, schemes, samples }: Subject): Promise<Example[]> {
   const routes = declared?.spec.api?.routes;
   if (!routes) {
     const each = schemes.length > 0 ? schemes : [undefined];
     return each.map((scheme) => ({ title: 'Any path', request: ROOT, scheme, allow: undefined }));
   }
   const shown = new Set<Scheme>();
-  return routes.flatMap((route: Route) => {
+  const requests = await Promise.all(routes.map((route) => sampleRequest(route, samples)));
+  return routes.flatMap((route: Route, index) => {
     const unshown = route.schemes.filter((scheme) => !shown.has(scheme));
     for (const scheme of unshown) shown.add(scheme);
     return (unshown.length > 0 ? unshown : [route.schemes[0]]).map((scheme) => ({
       title: route.key,
-      request: sampleRequest(route, samples),
+      request: requests[index] ?? ROOT,
       scheme: schemes.find((one) => one.scheme === scheme),
       allow: route.definition.allow,
     }));

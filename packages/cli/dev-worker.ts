@@ -26,7 +26,7 @@ async function start(launch: Launch): Promise<Loaded> {
     if (one.kind === 'jwt') await one.trust(issuer.jwk, { id: '' }).catch(() => undefined);
   }
   const subject = { ...app, ...app.setup.forCurl() };
-  const examples = examplesOf(subject);
+  const examples = await examplesOf(subject);
   const outline = examples.map(({ request, scheme, allow }) => [
     request,
     scheme?.scheme.name,
@@ -40,7 +40,9 @@ async function start(launch: Launch): Promise<Loaded> {
 
   subscribe(REFUSALS, (entry) => report({ kind: 'refusal', entry: entry as LogEntry }));
   parentPort?.on('message', (call: Call) => answer(app[call.target] as Lambda, call));
-  const responses = gatewayResponses(app.declared?.spec.schemes ?? [], plan.cors);
+  const { schemes = [], api } = app.declared?.spec ?? {};
+  const responses =
+    launch.kind === 'rest' ? gatewayResponses(schemes, plan.cors, api?.reshape) : {};
   return { plan, responses, printed, curl, hasSeed: app.setup.seed !== undefined };
 }
 

@@ -1,5 +1,5 @@
 import type { Route } from '../api/index.ts';
-import { toJson } from '../http/index.ts';
+import { pairsOf, type SampleBody, sampleBody } from './sample-body.ts';
 import { sampleOf } from './sample-value.ts';
 
 export interface SampleRequest {
@@ -8,42 +8,59 @@ export interface SampleRequest {
   readonly target: string;
   readonly headers: readonly (readonly [name: string, value: string])[];
   readonly cookies: readonly (readonly [name: string, value: string])[];
-  readonly body: string | undefined;
+  readonly body: SampleBody | undefined;
 }
 
+type Known = Readonly<Record<string, unknown>>;
+
 /** A request with each value that the route requires, and no credential yet. */
-export function sampleRequest(
-  { method, template, plan }: Route,
-  known: Readonly<Record<string, unknown>>,
-): SampleRequest {
-  const parts: Record<string, unknown> = {};
-  for (const input of plan.stages.flat().flatMap((step) => step.inputs)) {
-    const { name, schema } = input;
-    const isKnown = name !== undefined && Object.hasOwn(known, name);
-    if (schema._zod.optin !== undefined && !isKnown && input.in !== 'path') continue;
-    const value = isKnown ? known[name] : sampleOf(schema, known);
-    const part = name === undefined ? value : { [name]: value };
-    parts[input.in] = isObject(part) ? { ...Object(parts[input.in]), ...part } : part;
-  }
-  const pairs = (location: string) =>
-    Object.entries(Object(parts[location])).flatMap(([name, values]) =>
-      [values].flat().map((value): [string, string] => [name, String(value)]),
-    );
-  const variables = new Map(pairs('path'));
-  const path = template.map(({ kind, text }) => {
-    const value =
-      kind === 'literal' ? text : String(variables.get(text) ?? known[text] ?? 'example');
-    return (kind === 'greedy' ? value.split('/') : [value]).map(encodeURIComponent).join('/');
+export async function sampleRequest(route: Route, known: Known): Promise<SampleRequest> {
+  const { method, template } = route;
+  const parts = partsOf(route, known);
+  const variables = new Map(pairsOf(parts.path));
+  const last = template.findLast(({ kind }) => kind !== 'literal');
+  const path = template.map((part) => {
+    const { kind, text } = part;
+    if (kind === 'literal') return encodeURIComponent(text);
+    const value = String(variables.get(text) ?? known[text] ?? 'example');
+    const matrix = [parts[`;${text}`], part === last ? parts[';'] : {}].flatMap(pairsOf);
+    return [
+      (kind === 'greedy' ? value.split('/') : [value]).map(encodeURIComponent).join('/'),
+      ...matrix.map((pair) => pair.map(encodeURIComponent).join('=')),
+    ].join(';');
   });
-  const query = String(new URLSearchParams(pairs('query')));
-  const body = parts.body === undefined ? undefined : toJson(parts.body);
+  const query = String(new URLSearchParams(pairsOf(parts.query)));
+  const body = await sampleBody(route, parts.body);
   return {
     method: method !== 'ANY' ? method : body ? 'POST' : 'GET',
     target: `/${path.join('/')}${query && `?${query}`}`,
-    headers: pairs('header'),
-    cookies: pairs('cookie'),
+    headers: pairsOf(parts.header),
+    cookies: pairsOf(parts.cookie),
     body,
   };
+}
+
+/** By location. Matrix parameters are under a semicolon and their path variable. */
+function partsOf({ plan, definition }: Route, known: Known): Record<string, unknown> {
+  const parts: Record<string, unknown> = {};
+  for (const input of plan.stages.flat().flatMap((step) => step.inputs)) {
+    const { name, schema, matrix, file } = input;
+    const place = matrix ? `;${matrix.pathVariable ?? ''}` : input.in;
+    const isKnown = name !== undefined && Object.hasOwn(known, name);
+    if (file || (schema._zod.optin !== undefined && !isKnown && place !== 'path')) continue;
+    const value = isKnown ? known[name] : sampleOf(schema, known);
+    const part = name === undefined ? value : { [name]: value };
+    parts[place] = isObject(part) ? { ...Object(parts[place]), ...part } : part;
+  }
+  for (const { in: place, name, value } of definition.when?.terms ?? []) {
+    const isOther = ([key]: [string, unknown]) =>
+      (place === 'header' ? key.toLowerCase() : key) !== name;
+    const all = Object.entries(Object(parts[place]));
+    const [, sample = 'example'] = all.find((entry) => !isOther(entry)) ?? [];
+    const own = value === false ? {} : { [name]: value === true ? sample : value };
+    parts[place] = { ...Object.fromEntries(all.filter(isOther)), ...own };
+  }
+  return parts;
 }
 
 function isObject(value: unknown): value is object {

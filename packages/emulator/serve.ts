@@ -27,8 +27,11 @@ async function pass(gateway: Gateway, request: WireRequest): Promise<Served> {
     if (!routed && gateway.cors && isPreflight(viewOf(request))) {
       return { request, response: { status: 204, headers: [], body: Buffer.alloc(0) } };
     }
-    if (!routed)
-      throw new Refusal('MISSING_AUTHENTICATION_TOKEN', 'no route has this method and path');
+    if (!routed) {
+      const isGet = request.method === 'HEAD' && findRoute(gateway, { ...request, method: 'GET' });
+      const hint = isGet ? '; createApi({ head: true }) adds one beside each GET' : '';
+      throw new Refusal('MISSING_AUTHENTICATION_TOKEN', `no route has this method and path${hint}`);
+    }
     const { route } = routed;
     const asked = route.authorizer && (await authorize(routed, route.authorizer));
     how = asked?.how;

@@ -52,7 +52,8 @@ async function read(incoming: IncomingMessage): Promise<WireRequest> {
 
 function write(outgoing: ServerResponse, { status, headers, body }: WireResponse): void {
   for (const [name, value] of headers) {
-    if (/^(content-length|transfer-encoding|connection)$/i.test(name)) continue;
+    const isOwnLength = /^content-length$/i.test(name) && outgoing.req.method !== 'HEAD';
+    if (isOwnLength || /^(transfer-encoding|connection)$/i.test(name)) continue;
     // Node writes a header's characters as single bytes.
     outgoing.appendHeader(name, Buffer.from(value).toString('latin1'));
   }

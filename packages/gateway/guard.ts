@@ -13,7 +13,7 @@ export interface Guard {
 const DEFAULT_CACHE_SECONDS = 300;
 
 // It lists no identity source. A gateway demands all that are listed, so "key or token" can have none.
-const UNCACHED: Guard = { name: 'Uncached', cacheSeconds: 0 };
+export const UNCACHED: Guard = { name: 'Uncached', cacheSeconds: 0 };
 
 /** Caches by default only where that is safe. Throws, with the reason, if `asked` cannot work. */
 export function guardOf(

@@ -1,19 +1,22 @@
-import type { Route } from '../api/index.ts';
+import type { Authorizer, Route } from '../api/index.ts';
 import type { TemplatePart } from '../http/index.ts';
+
+export type ApiSpec = NonNullable<Authorizer['spec']['api']>;
+export type Endpoint = ApiSpec['endpoints'][number];
 
 export interface GatewayPath {
   readonly path: string;
   readonly template: readonly TemplatePart[];
   /** Those declared at this very path. One that only leads to others has none. */
-  readonly routes: Route[];
+  readonly endpoints: Endpoint[];
 }
 
 /**
  * Every path and each of its parents. A gateway allows a place only one name for its variable, so
  * the first route's is used; the handler reads variables by its own templates.
  */
-export function gatewayPaths(kind: 'rest' | 'http', routes: readonly Route[]): GatewayPath[] {
-  const paths = new Map<string, GatewayPath>([['/', { path: '/', template: [], routes: [] }]]);
+export function gatewayPaths(kind: 'rest' | 'http', endpoints: readonly Endpoint[]): GatewayPath[] {
+  const paths = new Map<string, GatewayPath>([['/', { path: '/', template: [], endpoints: [] }]]);
   const variables = new Map<string, { part: TemplatePart; route: Route }>();
 
   function partAt(parent: GatewayPath, part: TemplatePart, route: Route): TemplatePart {
@@ -36,15 +39,16 @@ export function gatewayPaths(kind: 'rest' | 'http', routes: readonly Route[]): G
     );
   }
 
-  for (const route of routes) {
+  for (const endpoint of endpoints) {
+    const [route] = endpoint.routes;
     let at = paths.get('/') as GatewayPath;
     for (const part of route.template) {
       const template = [...at.template, partAt(at, part, route)];
       const path = `/${template.map(spell).join('/')}`;
-      at = paths.get(path) ?? { path, template, routes: [] };
+      at = paths.get(path) ?? { path, template, endpoints: [] };
       paths.set(path, at);
     }
-    at.routes.push(route);
+    at.endpoints.push(endpoint);
   }
   return [...paths.values()];
 }

@@ -1,8 +1,9 @@
-import type { Authorizer, Route } from '../api/index.ts';
+import type { Authorizer } from '../api/index.ts';
 import { labelsAmong, type Scheme } from '../auth/index.ts';
 import { type CorsOptions, type CorsPolicy, FREE_SEGMENT, HTTP_METHODS } from '../http/index.ts';
-import { type Guard, guardOf } from './guard.ts';
-import { type GatewayPath, gatewayPaths } from './paths.ts';
+import { endpointGuard } from './endpoint-guard.ts';
+import type { Guard } from './guard.ts';
+import { type ApiSpec, type Endpoint, type GatewayPath, gatewayPaths } from './paths.ts';
 
 export type GatewayKind = 'rest' | 'http';
 
@@ -24,6 +25,7 @@ export interface GatewayPlan {
   readonly checkedByAuthorizer: readonly Scheme[];
   /** Those of routes that a request can reach with no authorizer before it. */
   readonly checkedByHandler: readonly Scheme[];
+  readonly reshape: ApiSpec['reshape'];
 }
 
 interface PlanOptions {
@@ -32,61 +34,62 @@ interface PlanOptions {
   readonly cors?: CorsOptions | undefined;
 }
 
-type ApiSpec = NonNullable<Authorizer['spec']['api']>;
-
 export function planGateway({ spec }: Authorizer, options: PlanOptions): GatewayPlan {
   const { api } = spec;
   if (!api?.routes.length) throw new Error('A gateway needs an API with at least one route.');
   const { kind, withAuthorizer } = options;
   const cors = api.cors(options.cors);
   const label = labelsAmong(spec.schemes);
+  const guardFor = ({ routes }: Endpoint) =>
+    withAuthorizer ? endpointGuard(routes, spec.cacheSeconds, label) : undefined;
 
-  function guardFor({ key, schemes, definition }: Route): Guard | undefined {
-    if (!withAuthorizer || schemes.length === 0) return undefined;
-    const asked = definition.authorizerCacheSeconds ?? spec.cacheSeconds;
-    const advice = 'Give that route authorizerCacheSeconds: 0.';
-    return guardOf(schemes, asked, { where: `for "${key}"`, advice, label });
-  }
-
-  const routes = gatewayPaths(kind, api.routes).flatMap((at) => {
+  const routes = gatewayPaths(kind, api.endpoints).flatMap((at) => {
     const methods = methodsAt(kind, at, api);
-    const guards = new Map([...methods].map(([method, route]) => [method, guardFor(route)]));
+    if (!api.head && methods.get('HEAD')?.isImplied) methods.delete('HEAD');
+    const guards = new Map([...methods].map(([method, endpoint]) => [method, guardFor(endpoint)]));
     // A preflight has no credential. An HTTP API answers one itself, unless a route catches it.
     const needsOptions =
       kind === 'rest' ? methods.size > 0 : methods.has('ANY') || methods.has('OPTIONS');
     if (cors && needsOptions) guards.set('OPTIONS', undefined);
-    return [...guards].map(([method, guard]) => ({
-      method,
-      path: at.path,
-      guard,
-      policy: methods.get(method)?.definition.allow?.description,
-    }));
+    return [...guards].map(([method, guard]) => {
+      const policies = methods
+        .get(method)
+        ?.routes.flatMap(({ definition }) => definition.allow?.description ?? []);
+      return {
+        method,
+        path: at.path,
+        guard,
+        policy: [...new Set(policies)].join(' or ') || undefined,
+      };
+    });
   });
 
-  const isBare = ({ method }: Route) =>
-    !withAuthorizer || (cors && ['ANY', 'OPTIONS'].includes(method));
+  const isBare = (endpoint: Endpoint) =>
+    !guardFor(endpoint) || (cors && ['ANY', 'OPTIONS'].includes(endpoint.method));
+  const bare = api.endpoints.filter(isBare).flatMap(({ routes }) => routes);
   return {
     routes,
     cors,
     response: spec.response ?? 'simple',
     checkedByAuthorizer: withAuthorizer ? spec.schemes : [],
-    checkedByHandler: [...new Set(api.routes.filter(isBare).flatMap(({ schemes }) => schemes))],
+    checkedByHandler: [...new Set(bare.flatMap(({ schemes }) => schemes))],
+    reshape: api.reshape,
   };
 }
 
 /** A REST resource that lacks a method is not known to fall to a `{name}` beside it, so it gets that too. */
-function methodsAt(kind: GatewayKind, at: GatewayPath, api: ApiSpec): Map<string, Route> {
-  const methods = new Map(at.routes.map((route) => [route.method, route]));
+function methodsAt(kind: GatewayKind, at: GatewayPath, api: ApiSpec): Map<string, Endpoint> {
+  const methods = new Map(at.endpoints.map((endpoint) => [endpoint.method, endpoint]));
   if (kind === 'http' || methods.has('ANY')) return methods;
   const segments = at.template.map(({ kind, text }) => (kind === 'literal' ? text : FREE_SEGMENT));
   for (const method of HTTP_METHODS) {
-    const route = api.routeFor(method, segments);
+    const found = api.endpointAt(method, segments);
     if (
-      route &&
-      route.template.at(-1)?.kind !== 'greedy' &&
+      found &&
+      found.template.at(-1)?.kind !== 'greedy' &&
       at.template.at(-1)?.kind !== 'greedy'
     ) {
-      methods.set(method, route);
+      methods.set(method, found);
     }
   }
   return methods;

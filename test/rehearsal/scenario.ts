@@ -90,6 +90,11 @@ export async function driveExample({ stack, dynamo, gateway, url, call, signIn }
 
   await gets(200, `GET ${invoice}`, key);
   await gets(404, `GET ${invoice}`, outsider);
+  for (const path of ['/health', '/invoices', invoice]) {
+    const { headers, json } = await gets(200, `HEAD ${path}`, viewer);
+    expect([json, Number(headers.get('content-length')) > 0]).toEqual([undefined, true]);
+    if (path !== '/health') await gets(403, `HEAD ${path}`, idle);
+  }
   await refused(403, 'forbidden', `GET ${invoice}`, idle);
 
   await gets(401, 'POST /session');

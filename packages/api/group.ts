@@ -1,0 +1,84 @@
+import { allOf } from '../auth/index.ts';
+import { planOf, type Resolvers } from '../binder/index.ts';
+import { checkOptions, joinPaths } from '../http/index.ts';
+import type { Group, GroupOptions, NoArgs } from './group-types.ts';
+import { routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
+import { checkShared } from './route-checks.ts';
+import type { Auth } from './route-types.ts';
+
+/**
+ * What several routes share. Nothing in a route can weaken it: both policies apply, and both checks.
+ *
+ * @example
+ * const admin = group('/admin', { auth: [staff], allow: hasRole('admin') });
+ * const purge = admin.route('DELETE /cache', { handler: () => cache.clear() });
+ */
+export function group<
+  Prefix extends `/${string}`,
+  const A extends Auth | undefined = undefined,
+  Args extends Resolvers = NoArgs,
+>(prefix: Prefix, options?: GroupOptions<Prefix, A, Args>): Group<Prefix, A, Args>;
+export function group(prefix: string, options?: object): object {
+  return groupWithin('/', {}, prefix, options);
+}
+
+function groupWithin(base: string, outer: Shared, prefix: string, options: Shared = {}): object {
+  const path = joinPaths(`Group "${prefix}"`, base, prefix);
+  const owner = `Group "${path}"`;
+  checkOptions(owner, options, SHARED_OPTIONS);
+  const shared = merge(owner, outer, options);
+  return {
+    group: (more: string, inner?: Shared) => groupWithin(path, shared, more, inner),
+    route(key: string, definition: Shared) {
+      const [method, rest] = splitKey(`Route "${key}"`, key);
+      const whole = `${method} ${joinPaths(`Route "${key}"`, path, rest)}`;
+      checkOptions(`Route "${whole}"`, definition, [...SHARED_OPTIONS, 'returns', 'handler']);
+      return routeFrom(whole, merge(`Route "${whole}"`, shared, definition));
+    },
+  };
+}
+
+function merge(owner: string, outer: Shared, inner: Shared): Shared {
+  checkShared(owner, inner);
+  planOf(owner, inner.args ?? {});
+  // Replaced, an argument that refuses some requests would stop doing so.
+  const twice = Object.keys(inner.args ?? {}).find((name) => Object.hasOwn(outer.args ?? {}, name));
+  if (twice) throw new TypeError(`${owner}: its group has an argument "${twice}" already.`);
+  const auth = narrowed(owner, outer.auth, inner.auth);
+  const isOpen = auth === 'public' || auth?.includes('anonymous');
+  const { check: first } = outer;
+  const { check: second } = inner;
+  const both = <T>(a: readonly T[] | undefined, b: readonly T[] | undefined) =>
+    a && b ? [...a, ...b] : (a ?? b);
+  return {
+    ...inner,
+    when: outer.when?.and(inner.when) ?? inner.when,
+    auth,
+    allow:
+      outer.allow && inner.allow ? allOf(outer.allow, inner.allow) : (outer.allow ?? inner.allow),
+    authorizerCacheSeconds:
+      inner.authorizerCacheSeconds ?? (isOpen ? undefined : outer.authorizerCacheSeconds),
+    use: both(outer.use, inner.use),
+    consumes: inner.consumes ?? outer.consumes,
+    args: { ...outer.args, ...inner.args },
+    check:
+      first && second
+        ? async (args, context) => (await first(args, context)) === true && second(args, context)
+        : (first ?? second),
+    produces: inner.produces ?? outer.produces,
+    renderers: both(inner.renderers, outer.renderers),
+    errors: both(inner.errors, outer.errors),
+  };
+}
+
+function narrowed(
+  owner: string,
+  outer: Auth | undefined,
+  inner: Auth | undefined,
+): Auth | undefined {
+  if (inner === undefined || outer === undefined || outer === 'public') return inner ?? outer;
+  if (inner !== 'public' && inner.every((one) => outer.includes(one))) return inner;
+  throw new TypeError(
+    `${owner} lets in callers whom its group does not. Declare it outside the group.`,
+  );
+}

@@ -1,0 +1,68 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { type Exchange, type HttpRequest, type Principal, watcher } from '../http/index.ts';
+
+interface Invocation {
+  exchange?: Exchange | undefined;
+  hasEnded?: true;
+}
+
+let invocations: AsyncLocalStorage<Invocation> | undefined;
+
+/**
+ * Lets `currentRequest()` and `currentPrincipal()` work anywhere below this handler.
+ *
+ * @example
+ * export const handler = withRequestContext(api.handler);
+ */
+export function withRequestContext<Args extends unknown[], Result>(
+  handler: (...args: Args) => Result,
+): (...args: Args) => Promise<Awaited<Result>> {
+  if (typeof handler !== 'function') {
+    throw new TypeError('withRequestContext() takes a handler, such as api.handler.');
+  }
+  invocations ??= new AsyncLocalStorage();
+  const storage = invocations;
+  watcher.onOpen = (exchange) => {
+    const invocation = storage.getStore();
+    if (invocation && !invocation.hasEnded) invocation.exchange ??= exchange;
+  };
+  return async (...args): Promise<Awaited<Result>> => {
+    const invocation: Invocation = {};
+    try {
+      return await storage.run(invocation, handler, ...args);
+    } finally {
+      // A timer or a pooled connection keeps the context that made it, and may serve a later request.
+      invocation.hasEnded = true;
+      invocation.exchange = undefined;
+    }
+  };
+}
+
+/**
+ * The request being handled. Throws outside one.
+ *
+ * @example
+ * const traceId = currentRequest().headers.all('x-trace-id')[0];
+ */
+export function currentRequest(): HttpRequest {
+  return current('currentRequest()');
+}
+
+/**
+ * Its caller, or `undefined` if it has none, or none yet. Throws outside a request.
+ *
+ * @example
+ * await audit.add({ action: 'refund', by: currentPrincipal()?.id });
+ */
+export function currentPrincipal(): Principal | undefined {
+  return current('currentPrincipal()').principal;
+}
+
+function current(owner: string): Exchange {
+  const invocation = invocations?.getStore();
+  if (invocation?.exchange) return invocation.exchange;
+  if (invocation?.hasEnded) throw new Error(`${owner} was called after its request had ended.`);
+  throw new Error(
+    `${owner} works only in a request to a handler in withRequestContext(), after http().`,
+  );
+}

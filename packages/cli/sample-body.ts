@@ -1,0 +1,46 @@
+import type { Route } from '../api/index.ts';
+import { Exchange, isMediaType, readOptions, toJson } from '../http/index.ts';
+
+export type SampleBody =
+  | { readonly type: string; readonly text: string }
+  | {
+      readonly fields: readonly (readonly [name: string, value: string])[];
+      readonly files: readonly (readonly [name: string, type: string])[];
+    };
+
+export function pairsOf(values: unknown): [name: string, value: string][] {
+  return Object.entries(Object(values)).flatMap(([name, all]) =>
+    [all].flat().map((value): [string, string] => [name, String(value)]),
+  );
+}
+
+/** `value`, in the first type that the route takes. */
+export async function sampleBody(
+  { plan, definition }: Route,
+  value: unknown,
+): Promise<SampleBody | undefined> {
+  const inputs = plan.stages.flat().flatMap((step) => step.inputs);
+  const required = inputs.flatMap(({ name = '', schema, file }) =>
+    file && schema._zod.optin === undefined ? [[name, exactType(file.types)] as const] : [],
+  );
+  const [converter] = definition.consumes ?? [];
+  const type = exactType(converter?.types ?? ['application/json']);
+  if (required.length > 0 || (type === 'multipart/form-data' && value !== undefined)) {
+    return { fields: pairsOf(value), files: [...new Map(required)] };
+  }
+  if (value === undefined) return undefined;
+  const request = new Exchange({ httpMethod: 'GET', path: '/' }, readOptions({}));
+  try {
+    const written = converter ? await converter.write?.(value, { type, request }) : toJson(value);
+    if (written !== undefined)
+      return { type, text: String(written instanceof Uint8Array ? Buffer.from(written) : written) };
+  } catch {
+    // The line is then one to edit.
+  }
+  return { type, text: 'example' };
+}
+
+function exactType(types: readonly string[]): string {
+  const [pattern = ''] = types;
+  return types.find(isMediaType) ?? pattern.replace('*/*', 'text/plain').replace('*', 'example');
+}

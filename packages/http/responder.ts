@@ -1,0 +1,105 @@
+import { type Awaitable, andThen } from './awaitable.ts';
+import type { Exchange } from './exchange.ts';
+import { type Log, logProblem, logToConsole } from './log.ts';
+import { checkList } from './options.ts';
+import { Problem, toProblem } from './problem.ts';
+import { type HttpResult, readProxyResult } from './proxy-result.ts';
+import { type OnRefusal, problemResponse, reshaped } from './refusal.ts';
+import { render } from './render.ts';
+import { Reply, toReply } from './reply.ts';
+import type { HttpRequest, Principal } from './request.ts';
+import { serialize } from './response.ts';
+
+export interface ResultContext {
+  readonly request: HttpRequest;
+  /** `undefined` unless a caller has been authenticated. */
+  readonly principal: Principal | undefined;
+}
+
+/** What `renderer()` gives. Its members are not for use outside gatebind. */
+export interface Renderer {
+  /** Gives `undefined` if the reply's body is not of its kind. */
+  render(reply: Reply, context: ResultContext): Awaitable<Reply> | undefined;
+}
+
+/** What `mapError()` gives. Its members are not for use outside gatebind. */
+export interface ErrorMapper {
+  /** How many classes its own extends. */
+  readonly depth: number;
+  mapError(error: unknown, context: ResultContext): Promise<Reply | Problem | undefined>;
+}
+
+export interface ResponderOptions {
+  /** Receives why a request was refused or failed. Default: one line of JSON on the console. */
+  readonly log?: Log;
+  /** Turn results of your own types into responses. The first that matches is used. */
+  readonly renderers?: readonly Renderer[];
+  /** Turn errors of your own classes into responses. The nearest class is used. */
+  readonly errors?: readonly ErrorMapper[];
+  /** Reshapes every problem before it is sent. */
+  readonly onRefusal?: OnRefusal;
+}
+
+export function checkResponders(owner: string, options: ResponderOptions): void {
+  checkList(`${owner}: renderers`, options.renderers, 'render', 'what renderer() gives');
+  checkList(`${owner}: errors`, options.errors, 'mapError', 'what mapError() gives');
+  if (!['undefined', 'function'].includes(typeof options.onRefusal)) {
+    throw new TypeError(`${owner}: onRefusal must be a function.`);
+  }
+}
+
+/** The ways from a result or an error to what the function returns. */
+export function responder(options: ResponderOptions) {
+  checkResponders('http()', options);
+  const { log = logToConsole, renderers = [], errors = [], onRefusal } = options;
+  const mappers = errors.toSorted((a, b) => b.depth - a.depth);
+  const contextOf = (request: Exchange) => ({ request, principal: request.principal });
+
+  function throughRenderer(exchange: Exchange, given: Reply): Awaitable<Reply> {
+    for (const renderer of renderers) {
+      const rendered = renderer.render(given, contextOf(exchange));
+      if (rendered) return rendered;
+    }
+    return given;
+  }
+
+  function answer(exchange: Exchange, result: unknown): Awaitable<HttpResult> {
+    const proxied = readProxyResult(result);
+    if (proxied) return render(exchange, proxied);
+    return andThen(throughRenderer(exchange, toReply(result)), (given) =>
+      andThen(exchange.write?.(given) ?? given, (last) => render(exchange, serialize(last))),
+    );
+  }
+
+  async function recover(exchange: Exchange, error: unknown): Promise<HttpResult> {
+    for (const mapper of mappers) {
+      const mapped = await mapper.mapError(error, contextOf(exchange));
+      if (mapped instanceof Problem) return refuse(exchange, mapped);
+      if (!(mapped instanceof Reply)) continue;
+      if (mapped.status >= 500) {
+        logProblem(
+          log,
+          exchange,
+          new Problem(mapped.status, 'internal_error', '', { cause: error }),
+        );
+      }
+      return answer(exchange, mapped);
+    }
+    return refuse(exchange, error);
+  }
+
+  function refuse(exchange: Exchange, error: unknown): HttpResult {
+    const problem = toProblem(error);
+    logProblem(log, exchange, problem);
+    try {
+      const response = reshaped(problem, onRefusal, exchange);
+      if (response) return render(exchange, response);
+    } catch (cause) {
+      // The refusal stands, in its own shape.
+      logProblem(log, exchange, toProblem(new Error('onRefusal failed.', { cause })));
+    }
+    return render(exchange, problemResponse(problem));
+  }
+
+  return { answer, recover, refuse };
+}

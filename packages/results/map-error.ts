@@ -1,0 +1,56 @@
+import {
+  type Awaitable,
+  type ErrorMapper,
+  overlay,
+  Problem,
+  Reply,
+  type ResultContext,
+} from '../http/index.ts';
+
+/**
+ * Answers for an error of this class or a subclass. `map` gives a `Problem`, a `reply()`, or
+ * `undefined` to pass the error on. It never sees a `Problem`: those go to `onRefusal`.
+ *
+ * @example
+ * errors: [mapError(AlreadyPaid, (error) => new Problem(409, 'already_paid', error.message))]
+ */
+export function mapError<E>(
+  type: abstract new (...args: never) => E,
+  map: (error: E, context: ResultContext) => Awaitable<Problem | Reply | undefined>,
+): ErrorMapper {
+  if (typeof type !== 'function' || !type.prototype || typeof map !== 'function') {
+    throw new TypeError("mapError() takes an error's class, and a function that answers for it.");
+  }
+  if (Object.is(type, Problem) || type.prototype instanceof Problem) {
+    throw new TypeError('mapError(): a Problem is a response already. Reshape it with onRefusal.');
+  }
+  return {
+    depth: depthOf(type.prototype),
+    async mapError(error, context) {
+      if (error instanceof Problem || !(error instanceof type)) return undefined;
+      try {
+        return checked(await map(error, context), error);
+      } catch (thrown) {
+        if (thrown instanceof Problem) return checked(thrown, error);
+        if (thrown === error) return undefined;
+        const failure = thrown instanceof Error ? thrown.stack : 'a value that is not an Error';
+        throw new Error(`The mapper of ${type.name} failed: ${failure}`, { cause: error });
+      }
+    },
+  };
+}
+
+function depthOf(prototype: object | null): number {
+  return prototype === null ? 0 : 1 + depthOf(Object.getPrototypeOf(prototype));
+}
+
+function checked(mapped: unknown, error: unknown): Problem | Reply | undefined {
+  if (mapped === undefined) return undefined;
+  // An error must not become a 200 because a status was forgotten.
+  if (mapped instanceof Reply) {
+    return overlay(mapped.body, new Reply(undefined, { status: 500 }), mapped);
+  }
+  if (!(mapped instanceof Problem)) throw new TypeError('It must give a Problem or a reply().');
+  const { status, code, message, errors, headers, cause = error } = mapped;
+  return status < 500 ? mapped : new Problem(status, code, message, { errors, headers, cause });
+}

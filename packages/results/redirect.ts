@@ -1,0 +1,31 @@
+import { checkOptions, overlay, Reply, type ReplyOptions } from '../http/index.ts';
+import { percentEncode } from './percent-encoding.ts';
+
+const STATUSES = [301, 302, 303, 307, 308] as const;
+
+interface RedirectOptions extends ReplyOptions {
+  /** Default 302. */
+  readonly status?: (typeof STATUSES)[number];
+}
+
+/**
+ * Sends the client to another URL. It goes wherever it is told, so check one that a caller chose.
+ *
+ * @example
+ * return redirect(`/invoices/${invoice.id}`, { status: 303 });
+ */
+export function redirect(location: string | URL, options: RedirectOptions = {}): Reply<undefined> {
+  checkOptions('redirect()', options, ['status', 'headers', 'cookies']);
+  const { status = 302 } = options;
+  if (!STATUSES.includes(status)) {
+    throw new RangeError(`redirect(): status must be one of ${STATUSES.join(', ')}.`);
+  }
+  if (!(location instanceof URL) && (typeof location !== 'string' || location === '')) {
+    throw new TypeError('redirect() needs a URL or a path.');
+  }
+  // A browser reads a backslash as a slash, and drops a tab: `/\host` would leave the site. Line
+  // breaks stay, to be refused as in any header.
+  const encoded = percentEncode(String(location), /[^\w\r\n!#-;=?@[\]~]+|%(?![\da-f]{2})/gi);
+  const target = new Reply(undefined, { status, headers: { location: encoded } });
+  return overlay(undefined, new Reply(undefined, options), target) as Reply<undefined>;
+}
