@@ -1,6 +1,7 @@
 import { existsSync, globSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { eventFor } from './support/events.ts';
 import { project, runNode } from './support/project.ts';
 
 const pages = ['README.md', ...globSync('docs/*.md')];
@@ -48,6 +49,29 @@ test.each(['README.md', 'docs/local.md'])(
   },
 );
 
+test.each([
+  [
+    'docs/results.md',
+    'views.ts',
+    'GET /greeting?name=%22%3E%3Cb%3E',
+    {},
+    '<!doctype html><h1 title="&#34;&#62;&#60;b&#62;">Welcome, &#34;&#62;&#60;b&#62;</h1>',
+  ],
+  [
+    'docs/binding.md',
+    'tenants.ts',
+    'GET /about',
+    { host: 'ACME.example.com:443' },
+    '{"name":"Acme","quota":1000}',
+  ],
+])('in %s, %s answers as it should', (page, app, request, headers, body) => {
+  const { gatebind } = project({
+    [app]: examplesOf(page)[app],
+    'event.json': eventFor('rest', request, { headers }),
+  });
+  expect(gatebind('invoke', app, 'event.json', '--json').stdout).toContain(JSON.stringify(body));
+});
+
 test('the stack in docs/deploying.md synthesizes, with the two tables of its app', () => {
   const { cwd } = project({
     ...examplesOf('docs/deploying.md'),
@@ -62,9 +86,20 @@ test.each(pages)('links in %s lead somewhere', (page) => {
   const links = [
     ...read(page)
       .replace(/^```.*?^```/gms, '')
-      .matchAll(/\]\((?!https:)([^)#]+)/g),
-  ].map(([, link]) => join(dirname(page), link));
-  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+      .matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]+))?/g),
+  ];
+  const anchorsOf = (file) =>
+    [...read(file).matchAll(/^#+ (.+)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = links.filter(([, link, anchor]) => {
+    const file = link ? join(dirname(page), link) : page;
+    return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor));
+  });
+  expect(broken.map(([text]) => text)).toEqual([]);
 });
 
 test('every problem code is documented', () => {
