@@ -12,7 +12,7 @@ export function parseJson(text: string, limits: Limits): unknown {
     middyParser.before?.({ event } as never);
     return event.body;
   } catch (error) {
-    throw invalidBody(explain(error));
+    throw invalidBody(explain(error, text));
   }
 }
 
@@ -31,14 +31,30 @@ function tooDeep({ jsonDepth }: Limits): Problem {
 }
 
 /** The parser's own message quotes the body, which may hold a secret; only its position is kept. */
-function explain(error: unknown): string {
+function explain(error: unknown, text: string): string {
   const { message, cause } = error as Error & { cause?: { message?: string } };
   if (message.startsWith('Forbidden key')) {
     return 'The keys __proto__ and constructor.prototype are not allowed';
   }
-  const [position = ''] = / at position \d+(?= \(line|$)/.exec(cause?.message ?? message) ?? [];
-  return `Not valid JSON${position}`;
+  const reason = cause?.message ?? message;
+  if (reason.startsWith('Unexpected end')) return 'Not valid JSON: it is cut short';
+  // For an unexpected token V8 gives no position, but quotes the text, from ten characters before it.
+  const [, token, isCut, quoted = ''] =
+    /^Unexpected token '(.)', (\.{3})?"(.*)"/s.exec(reason) ?? [];
+  if (token === undefined)
+    return `Not valid JSON${/ at position \d+(?= \(line|$)/.exec(reason) ?? ''}`;
+  const position = isCut ? text.indexOf(quoted) + 10 : text.indexOf(token);
+  return `Not valid JSON near position ${position}${HINTS[token] ? `: ${HINTS[token]}` : ''}`;
 }
+
+const HINTS: Readonly<Record<string, string>> = {
+  '`': 'is it in a Markdown fence?',
+  '/': 'comments are not allowed',
+  '<': 'is it XML or HTML?',
+  N: 'NaN is not allowed',
+  I: 'Infinity is not allowed',
+  "'": 'strings need double quotes',
+};
 
 /** Runs before parsing, so that a deep body is refused without being built. */
 function nestsDeeperThan(text: string, limit: number): boolean {

@@ -6,13 +6,19 @@ import { XSI } from './xml-writer.ts';
 /** Attributes in these namespaces are about the document, and are not fields. */
 const RESERVED = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/XML/1998/namespace', XSI];
 
+/** Given millions of line breaks at once, the parser takes over 100 MB to normalize them. */
+const CHUNK = 16_384;
+
+/** For the same reason. It bounds an attribute or a comment, and not an element's text. */
+const LONGEST_TOKEN = 1_000_000;
+
 /** The root element. Names lose their namespace prefix, which a sender is free to choose. */
 export function readXml(exchange: Exchange): Tree {
-  const { xmlDepth, xmlNodes, bodyBytes } = exchange.limits;
+  const { xmlDepth, xmlNodes } = exchange.limits;
   const parser = new SAXParser(true, {
     xmlns: true,
     strictEntities: true,
-    maxBufferLength: bodyBytes,
+    maxBufferLength: LONGEST_TOKEN,
   });
   const document = new Branch(true);
   const open: { tag: QualifiedTag; branch: Branch }[] = [];
@@ -25,7 +31,10 @@ export function readXml(exchange: Exchange): Tree {
 
   parser.onerror = ({ message, cause }) => {
     // After its first line or a colon, the parser's message quotes the body, which may hold a secret.
-    const [reason] = message.split(/:|\n/);
+    const [first] = message.split(/:|\n/);
+    const reason = first?.startsWith('Max buffer')
+      ? `an attribute or comment is over ${LONGEST_TOKEN} characters`
+      : first;
     throw invalidBody(
       `Not valid XML at line ${(cause?.line ?? 0) + 1}, column ${cause?.column}: ${reason}`,
     );
@@ -58,7 +67,9 @@ export function readXml(exchange: Exchange): Tree {
     );
   };
   // Strictly a declaration must come first, but text pasted from elsewhere often starts with a blank line.
-  parser.write(textOf(exchange).replace(/^\s+(?=<\?xml\s)/, '')).close();
+  const source = textOf(exchange).replace(/^\s+(?=<\?xml\s)/, '');
+  for (let at = 0; at < source.length; at += CHUNK) parser.write(source.slice(at, at + CHUNK));
+  parser.close();
   const [[root] = []] = document.fields.values();
   if (root === undefined) throw invalidBody('Not valid XML: it has no root element');
   return root;

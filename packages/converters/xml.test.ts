@@ -174,6 +174,7 @@ test.each([
   [Title, declared('ISO-8859-1').replace('ï', '\uFFFD'), '', 'damaged'],
   [Title, `${'<a>'.repeat(65)}${'</a>'.repeat(65)}`, '', 'more than 64 levels'],
   [Title, `<a>${'<b c=""/>'.repeat(50_000)}</a>`, '', 'More than 100000'],
+  [Title, `<a title="${'\n'.repeat(2_100_000)}"/>`, '', 'over 1000000 characters'],
 ])('a 400 names the cause, and quotes no value (%#)', async (schema, sent, name, detail) => {
   const response = await post(schema, sent);
   expect([response.status, response.errors]).toEqual([
@@ -187,10 +188,12 @@ test('a body at the limits is read, and they can be changed', async () => {
   const deep = (depth) => `${'<a>'.repeat(depth)}${'</a>'.repeat(depth)}`;
   expect((await post(z.unknown(), deep(64))).status).toBe(204);
   expect((await post(z.unknown(), deep(65), { limits: { xmlDepth: 65 } })).status).toBe(204);
-  const long = 'é'.repeat(200_000);
+  // Of odd length, so that the parser's chunks end at every place in it.
+  const long = 'é🎉&#233;x&lt;y'.repeat(20_000);
+  const plain = 'é🎉éx<y'.repeat(20_000);
   expect(
     await read(z.object({ a: z.string(), b: z.string() }), `<r a="${long}"><b>${long}</b></r>`),
-  ).toEqual({ a: long, b: long });
+  ).toEqual({ a: plain, b: plain });
 });
 
 const written = (value) =>
