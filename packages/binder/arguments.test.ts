@@ -114,6 +114,29 @@ describe.each(SOURCES)('%s', (source) => {
       );
     });
 
+    test('an encoded comma is text, where the source keeps it', async () => {
+      const { args } = await get(
+        { all: matrix('c', z.array(z.string())), one: matrix('c', z.string()) },
+        '/owners/1;c=x%2Cy,z/pets/2',
+      );
+      expect(args).toEqual({
+        all: source.startsWith('http') ? ['x', 'y', 'z'] : ['x,y', 'z'],
+        one: 'x,y,z',
+      });
+    });
+
+    test("a semicolon disguises neither another route's path nor a parent folder", async () => {
+      const args = { rest: path(z.string()), v: matrix(z.int().optional()) };
+      const routes = [
+        route('GET /docs/internal', { auth: 'public', handler: () => 'internal' }),
+        route('GET /docs/{rest+}', { auth: 'public', args, handler: ({ rest }) => rest }),
+      ];
+      const all = ['other;', 'internal;', 'a/..;/b'].map((rest) =>
+        serve(routes, { source }).call(`GET /docs/${rest}`),
+      );
+      expect((await Promise.all(all)).map(({ status }) => status)).toEqual([200, 404, 400]);
+    });
+
     test('reads the rest of a path, and a route without it keeps its semicolons', async () => {
       const options = { template: '/files/{rest+}' };
       const rest = path(z.string());

@@ -1,5 +1,5 @@
 import type { output } from 'zod/v4/core';
-import type { Exchange } from '../http/index.ts';
+import { type Exchange, fault } from '../http/index.ts';
 import { type Resolver, resolver } from './resolver.ts';
 import { isSchema, type Schema } from './schema-tree.ts';
 import { describeIssues, validator } from './validator.ts';
@@ -24,7 +24,7 @@ export function attribute(name: string, schema: Schema): Resolver {
     // Middy's own middlewares leave promises there.
     const result = await validate(holder && (await Reflect.get(holder, name)));
     if (!result.issues) return result.value;
-    throw new Error(
+    throw fault(
       `The attribute "${name}" does not fit its schema: ${describeIssues(result.issues)}`,
     );
   });

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { checkOptions, type HttpRequest, isPayloadV2 } from '../http/index.ts';
+import { checkOptions, fault, type HttpRequest, isPayloadV2 } from '../http/index.ts';
 import { type Resolver, resolver } from './resolver.ts';
 
 interface ClientIpOptions {
@@ -21,7 +21,7 @@ export function clientIp(options: ClientIpOptions = {}): Resolver<string, never>
     let address = addressIn(hops.pop());
     if (address === undefined) {
       const where = request.source === 'alb' ? 'X-Forwarded-For' : 'sourceIp';
-      throw new Error(`clientIp(): the event has no address in ${where}.`);
+      throw fault(`clientIp(): the event has no address in ${where}.`);
     }
     // Each proxy adds its own peer at the end. All before the first stranger is that stranger's word.
     while (trusted.check(address, familyOf(address))) {

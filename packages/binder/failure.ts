@@ -1,6 +1,9 @@
 import { errorName, type FieldError, invalid, type Location, Problem } from '../http/index.ts';
 import type { Issue, Validated } from './validator.ts';
 
+/** Bounds the work on one argument's errors, before `limits.errors` chooses which are told. */
+export const MOST_ERRORS = 10_000;
+
 /** The value, or a 400 that lists what is wrong with it. `at` is where the value came from. */
 export function accepted<T>(
   result: Validated<T>,
@@ -11,7 +14,9 @@ export function accepted<T>(
   if (!result.issues && earlier.length === 0) return result.value;
   // A field that could not be read would otherwise be reported again, as missing.
   const reported = new Set(earlier.map((error) => error.name));
-  const errors = (result.issues ?? []).map((issue) => toFieldError(issue, location, at));
+  const errors = (result.issues ?? [])
+    .slice(0, MOST_ERRORS)
+    .map((issue) => toFieldError(issue, location, at));
   throw invalid([...earlier, ...errors.filter((error) => !reported.has(error.name))]);
 }
 

@@ -13,7 +13,7 @@ export {
   type Write,
 } from './content.ts';
 export { entity } from './entity.ts';
-export { accepted } from './failure.ts';
+export { accepted, MOST_ERRORS } from './failure.ts';
 export { fieldReader } from './field-reader.ts';
 export { type FieldShape, fieldShape, isMapSchema, mapShape, membersOf } from './field-shape.ts';
 export { parseJson } from './json.ts';
@@ -29,5 +29,6 @@ export {
   resolver,
   type ValueOf,
 } from './resolver.ts';
+export { toBoolean, toNumber } from './scalars.ts';
 export { alternativesOf, definitionOf, isSchema, type Schema } from './schema-tree.ts';
 export { describeIssues, type Validator, validator } from './validator.ts';

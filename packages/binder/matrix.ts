@@ -6,13 +6,14 @@ import {
   FieldMap,
   type Fields,
   type HttpRequest,
+  invalid,
   percentDecode,
   percentDecodeOrKeep,
   splitPath,
   tailEqualTo,
 } from '../http/index.ts';
 import { fieldReader } from './field-reader.ts';
-import { isMapSchema } from './field-shape.ts';
+import { fieldShape, isMapSchema, membersOf } from './field-shape.ts';
 import { type Input, type Resolver, resolver } from './resolver.ts';
 import { isSchema, type Schema } from './schema-tree.ts';
 
@@ -48,7 +49,7 @@ export function matrix(...given: unknown[]): Resolver {
   }
   checkOptions('matrix()', options as object, ['pathVariable']);
   const { pathVariable } = options as MatrixOptions<string>;
-  const read = fieldReader('path', schema, { comma: true });
+  const read = fieldReader('path', schema);
   const reader = resolver({
     input: (key): Input => ({
       in: 'path',
@@ -56,7 +57,12 @@ export function matrix(...given: unknown[]): Resolver {
       schema,
       matrix: { pathVariable },
     }),
-    resolve: ({ request, inputs: [own] }) => read(parametersOf(request, pathVariable), own?.name),
+    resolve({ request, inputs: [own] }) {
+      const { byName, rest } = membersOf([schema]);
+      const takesList = (key: string) =>
+        fieldShape(own?.name === undefined ? (byName.get(key) ?? rest) : [schema]).takesList;
+      return read(parametersOf(request, pathVariable, takesList), own?.name);
+    },
   });
   return { ...reader, prepare: dropParameters };
 }
@@ -65,38 +71,49 @@ function dropParameters(exchange: Exchange): void {
   if (whole.has(exchange)) return;
   const sent = exchange.params;
   whole.set(exchange, sent);
-  const bare = (value: string) =>
-    segmentsOf(exchange, value)
-      .map(([text]) => text)
-      .join('/');
+  function bare(name: string, value: string): string {
+    const segments = segmentsOf(exchange, value);
+    // Whatever stands in front of the API would not have seen these for what they are.
+    if (segments.some(({ text, hasSemicolon }) => hasSemicolon && /^\.\.?$/.test(text))) {
+      throw invalid([{ in: 'path', name, detail: 'A segment of dots may have no parameters' }]);
+    }
+    return segments.map(({ text }) => text).join('/');
+  }
   exchange.params = {
     names: () => sent.names(),
-    all: (name) => sent.all(name).map(bare).filter(Boolean),
+    all: (name) => sent.all(name).flatMap((value) => bare(name, value) || []),
   };
 }
 
-function parametersOf(request: HttpRequest, pathVariable: string | undefined): Fields {
+function parametersOf(
+  request: HttpRequest,
+  pathVariable: string | undefined,
+  takesList: (name: string) => boolean,
+): Fields {
   const sent = whole.get(request) ?? request.params;
   const values = (pathVariable ? [pathVariable] : sent.names()).flatMap((name) => sent.all(name));
-  const pairs = values.flatMap((value) => segmentsOf(request, value).flatMap(([, own]) => own));
-  checkFieldCount('path', pairs.length, request.limits.fields);
+  const all = values
+    .flatMap((value) => segmentsOf(request, value))
+    .flatMap(({ parameters }) => parameters);
+  checkFieldCount('path', all.length, request.limits.fields);
   const fields = new FieldMap('path');
-  for (const [name, value] of pairs) fields.add(name, value);
+  for (const { name, items } of all) {
+    const text = items.join();
+    for (const value of takesList(name) && text !== '' ? items : [text]) fields.add(name, value);
+  }
   return fields;
 }
 
-type Segment = [text: string, parameters: [name: string, value: string][]];
-
-function segmentsOf(request: HttpRequest, value: string): Segment[] {
+function segmentsOf(request: HttpRequest, value: string) {
   const encoded = value.includes(';') ? asSent(request, value) : undefined;
-  const decode = encoded ? percentDecodeOrKeep : String;
+  const decode = (text: string) => (encoded ? percentDecodeOrKeep(text) : text);
   return (encoded ?? value.split('/')).map((segment) => {
     const [text = '', ...pairs] = segment.split(';');
-    const parameters = pairs.filter(Boolean).map((pair): [string, string] => {
+    const parameters = pairs.filter(Boolean).map((pair) => {
       const [name = '', ...rest] = pair.split('=');
-      return [decode(name), decode(rest.join('='))];
+      return { name: decode(name), items: rest.join('=').split(',').map(decode) };
     });
-    return [decode(text), parameters];
+    return { text: decode(text), hasSemicolon: pairs.length > 0, parameters };
   });
 }
 

@@ -24,9 +24,11 @@ export function planOf(owner: string, args: Resolvers): Plan {
 
   function stepFor(resolver: unknown, key: string): Step {
     if (!isResolver(resolver)) {
-      throw new TypeError(
-        `${owner}: "${key}" is not a resolver. Wrap a schema in path(), query(), header(), cookie() or body().`,
-      );
+      const advice =
+        typeof resolver === 'function'
+          ? 'Call it, or wrap it in resolver().'
+          : 'Wrap a schema in path(), query(), header(), cookie() or body().';
+      throw new TypeError(`${owner}: "${key}" is not a resolver. ${advice}`);
     }
     const [needed, needs] = link(resolver.needs, key);
     const own = resolver.input ? [resolver.input(key)] : [];

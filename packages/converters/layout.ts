@@ -7,6 +7,7 @@ import {
   membersOf,
   type Schema,
 } from '../binder/index.ts';
+import type { Branch } from './text-tree.ts';
 
 /** What some schemas, any one of which may apply, want of the text at one place in a tree. */
 export interface Layout extends FieldShape {
@@ -15,9 +16,14 @@ export interface Layout extends FieldShape {
   readonly takesText: boolean;
   /** Whether the schema says nothing, so that the tree's own shape stands. */
   readonly isOpen: boolean;
+  readonly isOptional: boolean;
+  /** Whether it keeps fields that it does not declare, as a record does. */
+  readonly takesAnyField: boolean;
   readonly byName: ReadonlyMap<string, readonly Schema[]>;
   readonly rest: readonly Schema[];
   itemAt(index: number): readonly Schema[];
+  /** The one member of a union of objects whose literal fields agree with what was sent, if any. */
+  memberFor(branch: Branch): Schema | undefined;
 }
 
 const ofOne = new WeakMap<object, Layout>();
@@ -49,14 +55,35 @@ function layoutOf(schemas: readonly Schema[]): Layout {
     ...definitions.map((one) => (one.type === 'tuple' ? one.items.length : 0)),
   );
   const items = Array.from({ length: longest + 1 }, (_, index) => itemsAt(index));
+  const members = membersOf(options);
+  const objects = options.filter(isMapSchema);
   return {
     ...fieldShape(options),
-    ...membersOf(options),
-    takesObject: options.some(isMapSchema),
+    ...members,
+    isOptional: schemas.every((one) => one._zod.optin !== undefined),
+    takesAnyField: members.rest.some((one) => definitionOf(one).type !== 'never'),
+    takesObject: objects.length > 0,
     takesText: !definitions.every(isShaped),
     isOpen:
       options.length === 0 ||
       definitions.some(isOneOf(['any', 'unknown', 'never', 'transform', 'custom'])),
     itemAt: (index) => items[Math.min(index, longest)] ?? [],
+    memberFor(branch) {
+      const [only, ...others] =
+        objects.length > 1 ? objects.filter((one) => agrees(one, branch)) : [];
+      return others.length === 0 ? only : undefined;
+    },
   };
+}
+
+function agrees(object: Schema, { fields }: Branch): boolean {
+  const definition = definitionOf(object);
+  return Object.entries(definition.type === 'object' ? definition.shape : {}).every(
+    ([name, field]) => {
+      const [sent] = fields.get(name.replace(/^@/, '')) ?? [];
+      const { values } = field._zod;
+      if (!values || typeof sent !== 'string') return true;
+      return [...values].some((value) => String(value).toLowerCase() === sent.trim().toLowerCase());
+    },
+  );
 }

@@ -140,6 +140,9 @@ test('a part that is JSON is bound as JSON', async () => {
     at: new Date('2026-01-31'),
     n: 1,
   });
+  expect((await post(args, { photo: png(), meta: '{"at":"2026-01-31","n":2}' })).args.meta.n).toBe(
+    2,
+  );
   expect((await send('{"at":"2026-01-31","n":"1"}')).errors).toMatchObject([{ name: '/meta/n' }]);
   expect((await send('{"__proto__":1}')).errors).toMatchObject([
     { name: '/meta', detail: expect.stringContaining('not allowed') },
@@ -149,6 +152,10 @@ test('a part that is JSON is bound as JSON', async () => {
 test.each([
   ['filename="../../etc/passwd"', 'passwd'],
   ['filename="C:\\\\Users\\\\a.txt"', 'a.txt'],
+  ['FileName="C:\\Users\\a.txt"', 'a.txt'],
+  ['filename="a\\"', ''],
+  ["filename*=utf-8''100%2522.txt", '100%22.txt'],
+  ["filename*=ISO-8859-1'de'M%E4rz", 'März'],
   ['filename=".."', ''],
   ['filename="a\\"b.txt"', 'a"b.txt'],
   ['filename="x"; filename*=UTF-8\'\'%E2%82%AC%20rates.txt', '€ rates.txt'],
@@ -174,6 +181,9 @@ test.each([
   ],
   [{ ...raw([]), headers: { 'content-type': 'multipart/form-data' } }, '', 'no boundary'],
   [raw(['other="a"\r\n\r\n1']), '', 'no name'],
+  [raw(['name="a"; filename="a\xe2\x80\xa8b"\r\n\r\n1']), '', 'line break'],
+  [raw(['name="a"; filename="a\0"\r\n\r\n1']), '', 'control character'],
+  [raw(['name="a"; filename="a"\r\n\r\n1']), '/a', 'not file()'],
   [raw(['name="a"; filename="\xe9"\r\n\r\n1']), '', 'not valid UTF-8'],
   [raw(['name="a"; filename*=secret\'\'x\r\n\r\n1']), '', 'not valid UTF-8'],
   [raw(['name="a"; filename*=utf-8\'\'%E9\r\n\r\n1']), '', 'not valid UTF-8'],

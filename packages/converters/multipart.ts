@@ -4,7 +4,7 @@ import {
   MultipartParseError,
   parseMultipart,
 } from '@remix-run/multipart-parser';
-import { type Converter, parseJson, TextContent } from '../binder/index.ts';
+import { type Converter, isMapSchema, parseJson, TextContent } from '../binder/index.ts';
 import {
   decodeText,
   errorName,
@@ -27,14 +27,21 @@ export class MultipartContent extends TextContent {
       parts.get(name)?.filter((part) => part.filename === undefined) ?? [];
     const fields: Fields = {
       names: () => [...parts.keys()].filter((name) => ofField(name).length > 0),
-      all: (name) => ofField(name).map((part) => within(name, () => textOf(part))),
+      all: (name) =>
+        within(name, () => {
+          const own = ofField(name);
+          const isFile = own.length === 0 && parts.get(name)?.some(({ filename }) => filename);
+          if (isFile)
+            throw invalidBody('Sent as a file, but the route binds it with body(), and not file()');
+          return own.map(textOf);
+        }),
     };
-    super(({ field, fromFields, fromJson }) => {
+    super(({ field, schema, fromFields, fromJson }) => {
       // A browser sends a Blob of JSON as a file, so here a file counts too.
       const [part, ...others] = (field !== undefined && parts.get(field)) || [];
-      if (field === undefined || !part || others.length > 0 || !isJsonType(part.type)) {
-        return fromFields(fields, field);
-      }
+      const isJson =
+        part?.bytes.length && others.length === 0 && (isJsonType(part.type) || isMapSchema(schema));
+      if (field === undefined || !isJson) return fromFields(fields, field);
       return fromJson(within(field, () => parseJson(textOf(part), limits)));
     });
     this.parts = parts;

@@ -1,12 +1,12 @@
 import type { Converter, Write } from '../binder/index.ts';
 import {
   type Awaitable,
-  andThen,
   type Exchange,
   isJsonType,
   isMediaType,
   Problem,
   type Reply,
+  toProblem,
   Written,
   withBody,
 } from '../http/index.ts';
@@ -40,16 +40,26 @@ function negotiator(produces: readonly Converter[]): (exchange: Exchange) => voi
   };
 }
 
-function written(request: Exchange, { type, write }: Offer, given: Reply): Awaitable<Reply> {
+function written(request: Exchange, offer: Offer, given: Reply): Awaitable<Reply> {
   const { body, headers } = given;
   const hasType = Object.keys(headers).some((name) => name.toLowerCase() === 'content-type');
   if (body === undefined || body instanceof Written || hasType) return given;
-  return andThen(write(body, { type, request }), (result) => {
-    const content = result instanceof Written ? result.content : result;
-    if (typeof content !== 'string' && !(content instanceof Uint8Array)) {
-      throw new TypeError(`The converter for ${type} must write a string or a Uint8Array.`);
-    }
-    const hasCharset = typeof content === 'string' && !isJsonType(type);
-    return withBody(given, new Written(hasCharset ? `${type}; charset=utf-8` : type, content));
-  });
+  return contentOf(request, offer, body).then(
+    (content) => withBody(given, content),
+    (error) => Promise.reject(toProblem(error)),
+  );
+}
+
+async function contentOf(
+  request: Exchange,
+  { type, write }: Offer,
+  body: unknown,
+): Promise<Written> {
+  const result = await write(body, { type, request });
+  const content = result instanceof Written ? result.content : result;
+  if (typeof content !== 'string' && !(content instanceof Uint8Array)) {
+    throw new TypeError(`The converter for ${type} must write a string or a Uint8Array.`);
+  }
+  const hasCharset = typeof content === 'string' && !isJsonType(type);
+  return new Written(hasCharset ? `${type}; charset=utf-8` : type, content);
 }

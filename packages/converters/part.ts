@@ -1,5 +1,5 @@
 import type { MultipartPart } from '@remix-run/multipart-parser';
-import { invalidBody, parseMediaType, percentDecode } from '../http/index.ts';
+import { invalidBody, parseMediaType, percentDecodeIn } from '../http/index.ts';
 
 export interface Part {
   /** Absent for a field. */
@@ -11,15 +11,20 @@ export interface Part {
 
 export function partOf(part: MultipartPart): [name: string, part: Part] {
   const headers = headersOf(part);
-  checkEncodedName(headers['content-disposition'] ?? '');
   if (!/^(7bit|8bit|binary)?$/i.test(headers['content-transfer-encoding'] ?? '')) {
     throw invalidBody('A part with a Content-Transfer-Encoding is not supported');
   }
-  const { name, filename } = part;
+  const parameters = parametersOf(headers['content-disposition'] ?? '');
+  // How browsers write a quotation mark in a name. They leave any other `%` as it is.
+  const [name, plain] = ['name', 'filename'].map((key) =>
+    parameters.get(key)?.replaceAll('%22', '"'),
+  );
   if (name === undefined) throw invalidBody('A part has no name');
+  const encoded = parameters.get('filename*');
+  const filename = encoded === undefined ? plain : decoded(encoded);
+  if (/\p{Cc}/u.test(filename ?? '')) throw invalidBody("A file's name has a control character");
   const { type, charset } = parseMediaType([headers['content-type'] ?? '']);
-  const bytes = Buffer.from(part.arrayBuffer);
-  return [unescaped(name), { filename: filename && unescaped(filename), type, charset, bytes }];
+  return [name, { filename, type, charset, bytes: Buffer.from(part.arrayBuffer) }];
 }
 
 function headersOf(part: MultipartPart): MultipartPart['headers'] {
@@ -30,20 +35,22 @@ function headersOf(part: MultipartPart): MultipartPart['headers'] {
   }
 }
 
-/** Given a bad `filename*`, the parser would mangle the name, and quote its charset on the console. */
-function checkEncodedName(disposition: string): void {
-  const parameters = disposition.matchAll(
-    /(?:^|;)\s*([^=;\s]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"?|([^;]*))/g,
-  );
-  for (const [, name, quoted, value = quoted ?? ''] of parameters) {
-    if (name !== 'filename*' || /^iso-8859-1'/i.test(value)) continue;
-    if (!/^utf-8'/i.test(value) || percentDecode(value) === undefined) {
-      throw invalidBody("A file's encoded name is not valid UTF-8");
-    }
+/** The parser's own reading drops every backslash, which browsers send as it is. */
+function parametersOf(disposition: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  const pattern = /;\s*([^=;\s]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g;
+  for (const [, key = '', quoted, bare = ''] of disposition.matchAll(pattern)) {
+    if (bare.startsWith('"'))
+      throw invalidBody("A part's name has a line break, or no closing quote");
+    parameters.set(key.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? bare.trim());
   }
+  return parameters;
 }
 
-/** How browsers write a quotation mark in a name. They leave any other `%` as it is. */
-function unescaped(name: string): string {
-  return name.replaceAll('%22', '"');
+/** RFC 8187: a charset, a language, and percent-encoded text. */
+function decoded(value: string): string {
+  const [, charset, text = ''] = /^(utf-8|iso-8859-1)'[^']*'(.*)$/is.exec(value) ?? [];
+  const name = charset && percentDecodeIn(charset, text);
+  if (name === undefined) throw invalidBody("A file's encoded name is not valid UTF-8");
+  return name;
 }

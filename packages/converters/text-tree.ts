@@ -1,5 +1,8 @@
 import { invalidBody } from '../http/index.ts';
 
+/** The field that holds an element's own text, where the element is an object. */
+export const TEXT = '#text';
+
 /** Text under names, as in an XML element. Any name may come more than once. */
 export class Branch {
   readonly fields = new Map<string, Tree[]>();

@@ -6,7 +6,7 @@ import {
   validator,
 } from '../binder/index.ts';
 import { andThen } from '../http/index.ts';
-import { Branch, type Tree } from './text-tree.ts';
+import type { Tree } from './text-tree.ts';
 import { fitTree } from './tree-fitting.ts';
 
 const validators = new WeakMap<BodyTarget, Validator>();
@@ -18,9 +18,7 @@ export function treeContent(root: Tree): TextContent {
     const validate = validators.get(target) ?? validator(schema, 'text');
     validators.set(target, validate);
     const at = field === undefined ? [] : [field];
-    const sent =
-      field === undefined ? [root] : (root instanceof Branch && root.fields.get(field)) || [];
-    const { value, errors } = fitTree(sent, schema, at);
+    const { value, errors } = fitTree(root, field, schema);
     return andThen(validate(value), (result) => accepted(result, 'body', at, errors));
   });
 }

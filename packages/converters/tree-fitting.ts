@@ -1,93 +1,83 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Schema } from '../binder/index.ts';
+import { MOST_ERRORS, type Schema } from '../binder/index.ts';
 import { errorName, type FieldError } from '../http/index.ts';
 import { type Layout, layouts } from './layout.ts';
-import { Branch, isList, type Tree } from './text-tree.ts';
+import { itemsIn } from './list-items.ts';
+import { Branch, isList, TEXT, type Tree } from './text-tree.ts';
 
 type Path = readonly (string | number)[];
 
-/** The field that holds an element's own text, where the element is bound as an object. */
-const TEXT = '#text';
-
 const NO_SCHEMA: readonly Schema[] = [];
 
-/** Gives what was sent at one place the lists and objects that its schema wants. Leaves stay text. */
-export function fitTree(root: readonly Tree[], schema: Schema, rootPath: Path) {
+/** Gives the body, or one field of it, the lists and objects that its schema wants. Leaves stay text. */
+export function fitTree(root: Tree, field: string | undefined, schema: Schema) {
   const errors: FieldError[] = [];
   const layoutFor = layouts();
-  const refuse = (at: Path, detail: string) =>
-    void errors.push({ in: 'body', name: errorName('body', at), detail });
+
+  function refuse(at: Path, detail: string): undefined {
+    if (errors.length < MOST_ERRORS)
+      errors.push({ in: 'body', name: errorName('body', at), detail });
+  }
 
   function fit(sent: readonly Tree[], schemas: readonly Schema[], at: Path): unknown {
     const layout = layoutFor(schemas);
-    const items = itemsOf(sent, layout);
-    if (items) {
-      const fitted = items.map((item, index) => fit([item], layout.itemAt(index), [...at, index]));
-      // A place in a tuple counts even when it is blank.
-      const isTuple = layout.itemAt(0) !== layout.itemAt(1);
-      return isTuple ? fitted : fitted.filter((item) => item !== undefined);
+    if (!isListed(sent, layout)) {
+      const values = sent.map((one) => fitOne(one, layout, at)).filter((one) => one !== undefined);
+      if (values.every((one) => isDeepStrictEqual(one, values[0]))) return values[0];
+      return refuse(at, 'Sent more than once, with different values');
     }
-    const values = sent.map((one) => fitOne(one, layout, at)).filter((one) => one !== undefined);
-    if (values.every((one) => isDeepStrictEqual(one, values[0]))) return values[0];
-    return refuse(at, 'Sent more than once, with different values');
+    const items = itemsOf(sent, layout, at.length === 0);
+    if (!items)
+      return refuse(
+        at,
+        'Could be one item or a list of them: wrap the items, and nothing else, in one element',
+      );
+    // A blank item keeps its place, as in a table's row, and the schema says whether it may be absent.
+    return items.map((item, index) => fit([item], layout.itemAt(index), [...at, index]));
   }
 
-  /** The items, if this is a list: a name that is repeated, or the elements that one element wraps. */
-  function itemsOf(sent: readonly Tree[], layout: Layout): readonly Tree[] | undefined {
-    const [only] = sent;
-    if (only === undefined) return undefined;
-    if (sent.length > 1) return layout.takesList || layout.isOpen ? sent : undefined;
-    if (isList(only)) return only;
-    if (!layout.takesList || layout.isOpen) return undefined;
-    if (typeof only === 'string' && only.trim() === '') return layout.takesScalar ? undefined : [];
-    if (typeof only !== 'string' && !(only instanceof Branch)) return undefined;
-    const wrapped = only instanceof Branch ? wrappedBy(only, layout) : undefined;
-    return wrapped ?? (layout.takesScalar ? undefined : sent);
-  }
-
-  /** `<tags><tag/><tag/></tags>` wraps a list, unless it could be one item of it. */
-  function wrappedBy(
-    { isElement, elements, fields, text }: Branch,
+  function itemsOf(
+    sent: readonly Tree[],
     layout: Layout,
-  ): Tree[] | undefined {
-    if (!isElement || elements.size > 1 || text.trim() !== '' || layout.takesObject)
-      return undefined;
-    const { byName, takesObject } = layoutFor(layout.itemAt(0));
-    const [name] = elements;
-    const inner = (name !== undefined && fields.get(name)) || [];
-    if (!takesObject) return inner;
-    const holdsObjects = inner.some((one) => one instanceof Branch);
-    if (byName.size === 0) return holdsObjects ? inner : undefined;
-    const isItem =
-      name !== undefined && (holdsObjects || byName.has(name))
-        ? byName.has(name)
-        : [...fields.keys()].some((key) => byName.has(key));
-    return isItem ? undefined : inner;
+    isRoot: boolean,
+  ): readonly Tree[] | undefined {
+    const [only] = sent;
+    if (sent.length > 1) return sent;
+    if (isList(only)) return only;
+    if (typeof only === 'string') return only.trim() === '' ? [] : sent;
+    if (!(only instanceof Branch && only.isElement)) return sent;
+    // The root cannot be repeated, so it is always what wraps.
+    const [name = '', ...others] = only.elements;
+    const wrapped = isRoot && others.length === 0 && only.fields.get(name);
+    return wrapped || itemsIn(only, layoutFor(layout.itemAt(0)));
   }
 
   function fitOne(tree: Tree, layout: Layout, at: Path): unknown {
     if (isList(tree)) return fit([tree], NO_SCHEMA, at);
-    if (typeof tree === 'string') {
-      const isObject = layout.takesObject && !layout.takesText;
-      if (!isObject || (tree.trim() !== '' && !layout.byName.has(TEXT)))
-        return fitText(tree, layout);
-      return fitObject(Object.assign(new Branch(), { text: tree }), layout, at);
+    if (tree instanceof Branch) {
+      // Attributes that the schema has no place for are dropped, as unknown fields are.
+      const isText =
+        tree.isElement && tree.elements.size === 0 && !layout.takesObject && !layout.isOpen;
+      return isText ? fitText(tree.text, layout) : fitObject(tree, layout, at);
     }
-    if (!(tree instanceof Branch)) return tree.value;
-    // Attributes that the schema has no place for are dropped, as unknown fields are.
-    const isText =
-      tree.isElement && tree.elements.size === 0 && !layout.takesObject && !layout.isOpen;
-    return isText ? fitText(tree.text, layout) : fitObject(tree, layout, at);
+    if (typeof tree !== 'string') return tree.value;
+    const isBlankObject = tree.trim() === '' && !layout.isOptional;
+    const isObject =
+      layout.takesObject && !layout.takesText && (isBlankObject || layout.byName.has(TEXT));
+    return isObject
+      ? fitObject(Object.assign(new Branch(), { text: tree }), layout, at)
+      : fitText(tree, layout);
   }
 
-  function fitObject(
-    { fields, text }: Branch,
-    { byName, rest, takesObject }: Layout,
-    at: Path,
-  ): unknown {
-    const object: Record<string, unknown> = {};
-    const own: [string, Tree[]][] = text.trim() === '' ? [] : [[TEXT, [text]]];
-    for (const [name, sent] of [...fields, ...own]) {
+  function fitObject(branch: Branch, layout: Layout, at: Path): unknown {
+    const member = layout.memberFor(branch);
+    const { byName, rest, takesObject } = member ? layoutFor([member]) : layout;
+    const { fields, elements, text } = branch;
+    const hasText = text.trim() !== '' || (byName.has(TEXT) && !fields.has(TEXT));
+    const own: [string, Tree[]][] = hasText ? [[TEXT, [text]]] : [];
+    const object: Record<string, unknown> = Object.create(null);
+    for (const [sentAs, sent] of [...fields, ...own]) {
+      const name = !elements.has(sentAs) && byName.has(`@${sentAs}`) ? `@${sentAs}` : sentAs;
       const schemas = byName.get(name) ?? rest;
       if (schemas.length === 0 && takesObject) continue;
       const value =
@@ -99,7 +89,21 @@ export function fitTree(root: readonly Tree[], schema: Schema, rootPath: Path) {
     return object;
   }
 
-  return { value: fit(root, [schema], rootPath), errors };
+  if (field === undefined) return { value: fit([root], [schema], []), errors };
+  return {
+    value: fit((root instanceof Branch && root.fields.get(field)) || [], [schema], [field]),
+    errors,
+  };
+}
+
+/** Whether what was sent under one name is a list. One value is, only where nothing else will do. */
+function isListed(sent: readonly Tree[], layout: Layout): boolean {
+  const [only] = sent;
+  if (sent.length !== 1) return sent.length > 1 && (layout.takesList || layout.isOpen);
+  if (isList(only)) return true;
+  if (!layout.takesList || layout.isOpen) return false;
+  if (!(only instanceof Branch)) return typeof only === 'string' && !layout.takesScalar;
+  return !layout.takesScalar || (only.elements.size > 0 && !layout.takesObject);
 }
 
 /** A string keeps its white space. Around anything else, that is only layout. */

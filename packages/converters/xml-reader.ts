@@ -3,8 +3,12 @@ import { type Exchange, invalidBody, readText } from '../http/index.ts';
 import { Branch, type Tree } from './text-tree.ts';
 import { XSI } from './xml-writer.ts';
 
-/** Attributes in these namespaces are about the document, and are not fields. */
-const RESERVED = ['http://www.w3.org/2000/xmlns/', 'http://www.w3.org/XML/1998/namespace', XSI];
+/** Attributes that are about the document, and are not fields. */
+const RESERVED = [
+  'http://www.w3.org/XML/1998/namespace space',
+  ...['nil', 'schemaLocation', 'noNamespaceSchemaLocation'].map((name) => `${XSI} ${name}`),
+];
+const XMLNS = 'http://www.w3.org/2000/xmlns/';
 
 /** Given millions of line breaks at once, the parser takes over 100 MB to normalize them. */
 const CHUNK = 16_384;
@@ -48,7 +52,7 @@ export function readXml(exchange: Exchange): Tree {
     if (open.length >= xmlDepth) throw invalidBody(`Nested more than ${xmlDepth} levels deep`);
     const branch = new Branch(true);
     for (const { uri, local, value } of Object.values(tag.attributes)) {
-      if (!RESERVED.includes(uri)) branch.add(local, value);
+      if (uri !== XMLNS && !RESERVED.includes(`${uri} ${local}`)) branch.add(local, value);
     }
     open.push({ tag, branch });
   };

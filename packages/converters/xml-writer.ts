@@ -1,10 +1,11 @@
+import { TEXT } from './text-tree.ts';
+
 export const XSI = 'http://www.w3.org/2001/XMLSchema-instance';
 
-/** With no colon, which would need a namespace. */
 export function isXmlName(name: unknown): boolean {
-  return (
-    typeof name === 'string' && /^[\p{L}_][\p{L}\p{Nd}_.-]*$/u.test(name) && !/[ªµº]/.test(name)
-  );
+  const isPart = (part: string) => /^[\p{L}_][\p{L}\p{Nd}_.-]*$/u.test(part) && !/[ªµº]/.test(part);
+  const parts = typeof name === 'string' ? name.split(':') : [];
+  return [1, 2].includes(parts.length) && parts.every(isPart);
 }
 
 /** Fields are elements, and a field's list repeats its name. Any other list holds `item` elements. */
@@ -12,36 +13,42 @@ export function writeXml(root: string, data: unknown): string {
   return `<?xml version="1.0" encoding="UTF-8"?>${element(root, data)}`;
 }
 
-function element(name: string, value: unknown): string {
-  if (!isXmlName(name))
-    throw new TypeError('xml() cannot write a key that is not an element name.');
+function element(key: string, value: unknown): string {
+  const name = checked(key);
   if (value === null) return `<${name} xmlns:xsi="${XSI}" xsi:nil="true"/>`;
-  return `<${name}>${content(value)}</${name}>`;
+  if (Array.isArray(value))
+    return `<${name}>${value.map((item) => element('item', item)).join('')}</${name}>`;
+  if (typeof value !== 'object') return `<${name}>${escaped(value, /[&<>\r]/g)}</${name}>`;
+
+  const attributes = new Map<string, string>();
+  let content = '';
+  for (const [field, held] of Object.entries(value)) {
+    // Beside text, a plain value can only have been an attribute.
+    const isAttribute = field.startsWith('@') || (TEXT in value && typeof held !== 'object');
+    if (field === TEXT) content += escaped(held ?? '', /[&<>\r]/g);
+    else if (!isAttribute)
+      content += (Array.isArray(held) ? held : [held]).map((one) => element(field, one)).join('');
+    else if (held !== null)
+      attributes.set(checked(field.replace(/^@/, '')), escaped(held, /[&<"\t\n\r]/g));
+  }
+  const written = [...attributes].map(([attribute, text]) => ` ${attribute}="${text}"`);
+  return `<${name}${written.join('')}>${content}</${name}>`;
 }
 
-function content(value: unknown): string {
-  if (Array.isArray(value)) return value.map((item) => element('item', item)).join('');
-  if (typeof value !== 'object') return escaped(String(value));
-  return Object.entries(Object(value))
-    .flatMap(([name, field]) =>
-      isRepeated(field) ? field.map((item) => element(name, item)) : element(name, field),
-    )
-    .join('');
+function checked(name: string): string {
+  if (isXmlName(name)) return name;
+  throw new TypeError(
+    `xml() cannot write the key ${JSON.stringify(name.slice(0, 40))}, which is no XML name.`,
+  );
 }
 
-/** A lone item that is blank or itself a list would be read back as the list, so it is wrapped. */
-function isRepeated(field: unknown): field is unknown[] {
-  if (!Array.isArray(field)) return false;
-  if (field.length !== 1) return field.length > 1;
-  const [only] = field;
-  if (typeof only !== 'object') return String(only).trim() !== '';
-  return only !== null && !Array.isArray(only) && Object.keys(only).length > 0;
-}
-
-function escaped(text: string): string {
+/** `unsafe` includes the white space that a parser would change. */
+function escaped(value: unknown, unsafe: RegExp): string {
+  if (typeof value === 'object')
+    throw new TypeError('xml() cannot write an object as text or an attribute.');
+  const text = String(value);
   if (/[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/u.test(text)) {
     throw new TypeError('xml() cannot write a control character or a lone surrogate.');
   }
-  // A parser would turn a bare carriage return into a line feed.
-  return text.replace(/[&<>\r]/g, (char) => `&#${char.charCodeAt(0)};`);
+  return text.replace(unsafe, (char) => `&#${char.charCodeAt(0)};`);
 }

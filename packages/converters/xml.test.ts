@@ -26,6 +26,7 @@ describe.each(SOURCES)('%s', (source) => {
   test('elements and attributes are converted by the schema', async () => {
     const Order = z.strictObject({
       id: z.bigint(),
+      lang: z.string(),
       zip: z.string(),
       paid: z.boolean(),
       due: z.date(),
@@ -45,6 +46,7 @@ describe.each(SOURCES)('%s', (source) => {
       </o:order>`;
     expect(await read(Order, sent, { source })).toEqual({
       id: 9007199254740993n,
+      lang: 'en',
       zip: '00501',
       paid: true,
       due: new Date('2026-01-31'),
@@ -91,7 +93,29 @@ test.each([
   [tags, '<a><tags/></a>', { tags: [] }],
   [lines, '<a><lines sku="mug" qty="2"/></a>', { lines: [mug] }],
   [lines, '<a><lines qty="2"><sku>mug</sku></lines></a>', { lines: [mug] }],
-  [lines, '<a><lines qty="9"><line sku="mug" qty="2"/></lines></a>', { lines: [mug] }],
+  [lines, '<a><lines><count>1</count><line sku="mug" qty="2"/></lines></a>', { lines: [mug] }],
+  [lines, '<a><lines sku="mug" qty="2"><meta by="x"/></lines></a>', { lines: [mug] }],
+  [
+    z.object({ r: z.array(z.looseObject({})) }),
+    '<a><r><k a="1"/></r></a>',
+    { r: [{ k: { a: '1' } }] },
+  ],
+  [z.array(z.object({ item: z.string() })), '<a><item><item>x</item></item></a>', [{ item: 'x' }]],
+  [z.array(z.int().optional()), '<a><n/><n>2</n></a>', [undefined, 2]],
+  [z.object({ line: Line.optional(), constructor: z.string().optional() }), '<a><line/></a>', {}],
+  [
+    z.object({ '@lang': z.string(), '#text': z.string() }),
+    '<t lang="de"/>',
+    { '@lang': 'de', '#text': '' },
+  ],
+  [
+    z.discriminatedUnion('k', [
+      z.object({ k: z.literal('a'), v: z.array(z.int()) }),
+      z.object({ k: z.literal('b'), v: z.string() }),
+    ]),
+    '<o k="A"><v> 1 </v></o>',
+    { k: 'a', v: [1] },
+  ],
   [lines, '<a><lines sku="mug" qty="2"><memo>x</memo></lines></a>', { lines: [mug] }],
   [lines, '<a><lines count="0"/></a>', { lines: [] }],
   [z.array(Line), '<all><line sku="mug" qty="2"/></all>', [mug]],
@@ -147,6 +171,14 @@ test.each([
   [Title, '<a><title>x</title><title>y</title></a>', '/title', 'more than once'],
   [Title, '<a><title>x <b>y</b></title></a>', '/title', 'expected string'],
   [Title, '<a/>', '/title', 'Required'],
+  [
+    lines,
+    '<a><lines sku="mug" qty="2"><replaces sku="old" qty="9"/></lines></a>',
+    '/lines',
+    'one item or a list',
+  ],
+  [tags, '<a><tags value="x"/></a>', '/tags', 'one item or a list'],
+  [z.array(z.int()), '<a><n>1</n><n/></a>', '/1', 'Required'],
   [z.object({ t: Title.partial() }), '<a><t>x</t></a>', '/t', 'expected object'],
   [z.strictObject({}), '<a x="1"/>', '/x', 'Not a known field'],
   [z.looseObject({}), '<a><__proto__ x="1"/></a>', '/__proto__', 'not allowed'],
@@ -184,6 +216,15 @@ test.each([
   expect(response.body).not.toContain('secret');
 });
 
+test('a long name is cut short in each error that it is part of', async () => {
+  const name = 'n'.repeat(100_000);
+  const { status, errors, body } = await post(
+    z.unknown(),
+    `<r><${name}>${'<a __proto__=""/>'.repeat(20_000)}</${name}></r>`,
+  );
+  expect([status, errors[0].name.length, body.length < 100_000]).toEqual([400, 513, true]);
+});
+
 test('a body at the limits is read, and they can be changed', async () => {
   const deep = (depth) => `${'<a>'.repeat(depth)}${'</a>'.repeat(depth)}`;
   expect((await post(z.unknown(), deep(64))).status).toBe(204);
@@ -216,12 +257,29 @@ test('a result is written with its text escaped', async () => {
   );
 });
 
-test.each([{ 'a><b': 1 }, { '1st': 1 }, { a: '\0' }, new Uint8Array(1)])(
-  'what XML cannot hold is a 500 (%#)',
-  async (value) => {
-    expect((await written(value)).status).toBe(500);
-  },
-);
+test('attributes, text and wrapped lists can be written', async () => {
+  const { body } = await written({
+    '@xmlns:p': 'urn:p',
+    '@note': '"<\n',
+    'p:price': { unit: 'EUR', '#text': 2.5 },
+    tags: { tag: ['a'] },
+    none: [],
+  });
+  expect(body).toContain(
+    '<order xmlns:p="urn:p" note="&#34;&#60;&#10;"><p:price unit="EUR">2.5</p:price><tags><tag>a</tag></tags></order>',
+  );
+});
+
+test.each([
+  { 'a><b': 1 },
+  { '1st': 1 },
+  { '@a b': 1 },
+  { '@a': {} },
+  { a: '\0' },
+  new Uint8Array(1),
+])('what XML cannot hold is a 500 (%#)', async (value) => {
+  expect((await written(value)).status).toBe(500);
+});
 
 test('what is written reads back the same', () => {
   const text = fc.oneof(
@@ -230,15 +288,18 @@ test('what is written reads back the same', () => {
   );
   const line = fc.record({ sku: text, sizes: fc.array(fc.integer(), { maxLength: 2 }) });
   const order = fc.record({
+    '@id': text,
     note: fc.option(text),
-    tags: fc.array(text, { maxLength: 2 }),
     lines: fc.array(line, { maxLength: 2 }),
-    grid: fc.array(fc.array(fc.boolean(), { maxLength: 2 }), { maxLength: 2 }),
+    grid: fc.array(fc.array(fc.boolean(), { minLength: 2, maxLength: 3 }), {
+      minLength: 2,
+      maxLength: 3,
+    }),
   });
   const Order = z.object({
+    '@id': z.string(),
     note: z.string().nullable(),
-    tags: z.array(z.string()),
-    lines: z.array(z.object({ sku: z.string(), sizes: z.array(z.int()) })),
+    lines: z.array(z.object({ sku: z.string(), sizes: z.array(z.int()).default([]) })).default([]),
     grid: z.array(z.array(z.boolean())),
   });
   const property = fc.asyncProperty(order, async (value) => {

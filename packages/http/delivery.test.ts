@@ -1,3 +1,4 @@
+import { gzipSync } from 'node:zlib';
 import middy from '@middy/core';
 import * as fc from 'fast-check';
 import { apiKey, http, reply, route } from 'gatebind';
@@ -92,15 +93,17 @@ describe.each(SOURCES)('%s', (source) => {
 });
 
 test.each([
-  [['GET /a', 'HEAD /a'], '/a', 'HEAD /a'],
-  [['GET /a', 'ANY /a'], '/a', 'ANY /a'],
-  [['GET /a', 'HEAD /{rest+}'], '/a', 'HEAD /{rest+}'],
-  [['GET /a', 'GET /{rest+}'], '/a', 'GET /a'],
-  [['GET /{id}', 'HEAD /a'], '/b', 'GET /{id}'],
-  [['GET /{rest+}', 'HEAD /{id}'], '/a/b', 'GET /{rest+}'],
-])('among %j, HEAD %s goes to %s', async (keys, path, key) => {
-  const { call } = serve(keys.map((one) => open(one, reply(1, { headers: { 'x-route': one } }))));
-  expect((await call(`HEAD ${path}`)).headers.get('x-route')).toBe(key);
+  [['GET /a', 'HEAD /a'], '/a', 'HEAD /a', 'HEAD /a'],
+  [['GET /a', 'ANY /a'], '/a', 'ANY /a', 'ANY /a'],
+  [['GET /a', 'ANY /{rest+}'], '/a', 'ANY /{rest+}', 'GET /a'],
+  [['GET /a/{id}', 'HEAD /{name}/b'], '/a/b', 'HEAD /{name}/b', 'GET /a/{id}'],
+  [['GET /a', 'GET /{rest+}'], '/a', 'GET /a', 'GET /a'],
+  [['GET /{id}', 'HEAD /a'], '/b', 'GET /{id}', 'GET /{id}'],
+])('among %j, HEAD %s goes to %s, or with head to %s', async (keys, path, ...expected) => {
+  const routes = keys.map((one) => open(one, reply(1, { headers: { 'x-route': one } })));
+  const routeWith = async (head) =>
+    (await serve(routes, { head }).call(`HEAD ${path}`)).headers.get('x-route');
+  expect([await routeWith(false), await routeWith(true)]).toEqual(expected);
 });
 
 test.each([
@@ -126,6 +129,59 @@ test.each([
     status,
     status === 200 ? '10' : null,
   ]);
+});
+
+test('a result that a middleware further out compresses is judged as it is sent', async () => {
+  const gzip = {
+    after({ response }) {
+      Object.assign(response, {
+        body: gzipSync(response.body).toString('base64'),
+        isBase64Encoded: true,
+      });
+    },
+  };
+  const copy = {
+    after(request) {
+      request.response = { ...request.response };
+    },
+  };
+  const large = 'a'.repeat(2 * MB);
+  for (const [outer, status] of [
+    [gzip, 200],
+    [copy, 500],
+  ]) {
+    const { handler, logs } = serve([
+      open('GET /a', large),
+      route('GET /b', { auth: 'public', use: [outer], handler: () => large }),
+    ]);
+    const plain = middy()
+      .use([outer, http({ log: (entry) => logs.push(entry) })])
+      .handler(() => large);
+    for (const [lambda, path] of [
+      [middy(handler).use(outer), '/a'],
+      [handler, '/b'],
+      [plain, '/'],
+    ]) {
+      const response = await clientOf(lambda, 'alb')(`GET ${path}`, {
+        headers: { 'accept-encoding': 'gzip' },
+      });
+      expect([response.status, logs.splice(0).length]).toEqual([status, status === 500 ? 1 : 0]);
+    }
+  }
+});
+
+test('a range is cut to what fits, and a part that the handler has cut is left alone', async () => {
+  const headers = { range: 'bytes=1-' };
+  const large = await serve([open('GET /', Buffer.alloc(2 * MB))], { source: 'alb' }).call(
+    'GET /',
+    { headers },
+  );
+  expect([large.status, large.headers.get('content-range')]).toEqual([
+    206,
+    `bytes 1-${decoded(large).length}/${2 * MB}`,
+  ]);
+  const own = reply(DIGITS, { headers: { 'content-range': 'bytes 1-10/11' } });
+  expect(decoded(await serve([open('GET /', own)]).call('GET /', { headers }))).toEqual(DIGITS);
 });
 
 test('ranges put together give the whole, and reach into what is too large to send at once', async () => {

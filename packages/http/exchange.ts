@@ -29,6 +29,8 @@ export class Exchange implements HttpRequest {
   middy: { readonly internal: object; readonly context: object } | undefined;
   /** Writes a result in the type that was negotiated. */
   write: ((reply: Reply) => Awaitable<Reply>) | undefined;
+  /** Set where no middleware is known to get the result after `http()`. */
+  isOutermost = false;
   /** What every `bind()` so far has bound. */
   args: object | undefined;
   /** The credentials that were presented, so that logs can be kept free of them. */

@@ -53,8 +53,17 @@ export class FieldMap implements Fields {
   }
 }
 
+const LONGEST_NAME = 512;
+
 /** How a problem names a value: by its parameter, or by a JSON Pointer into the body. */
 export function errorName(location: Location, path: readonly PropertyKey[]): string {
-  if (location !== 'body') return String(path[0] ?? '');
-  return path.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+  // The client chooses the keys, and one long key may be in the name of every error.
+  const cut = (key: PropertyKey) => String(key).slice(0, LONGEST_NAME);
+  if (location !== 'body') return cut(path[0] ?? '');
+  let name = '';
+  for (const key of path) {
+    name += `/${cut(key).replaceAll('~', '~0').replaceAll('/', '~1')}`;
+    if (name.length > LONGEST_NAME) return `${name.slice(0, LONGEST_NAME)}…`;
+  }
+  return name;
 }

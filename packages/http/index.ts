@@ -22,7 +22,7 @@ export {
 export { matchesPattern } from './iam-pattern.ts';
 export { toJson } from './json-text.ts';
 export type { Limits } from './limits.ts';
-export { type LogEntry, logProblem, logToConsole, REFUSALS } from './log.ts';
+export { type Log, type LogEntry, logProblem, logToConsole, REFUSALS } from './log.ts';
 export {
   isJsonType,
   isMediaType,
@@ -44,6 +44,7 @@ export { checkList, checkOptions, checkOrigins, checkPositive, isToken } from '.
 export { splitPath, tailEqualTo } from './path.ts';
 export {
   type FieldError,
+  fault,
   forbidden,
   invalid,
   invalidBody,

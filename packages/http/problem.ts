@@ -71,6 +71,11 @@ export function unavailable(cause: unknown): Problem {
   return new Problem(503, 'service_unavailable', detail, { cause });
 }
 
+/** A fault of the app that gatebind has found. As a problem already, no error mapper can hide it. */
+export function fault(message: string): Problem {
+  return toProblem(new Error(message));
+}
+
 /** What the client is told about an error. Anything unforeseen is a 500 with no detail. */
 export function toProblem(error: unknown): Problem {
   if (error instanceof Problem) return error;

@@ -1,6 +1,7 @@
 import { Problem } from './problem.ts';
 import type { HttpRequest } from './request.ts';
 import type { HttpResponse } from './response.ts';
+import { roomForBytes } from './result-size.ts';
 
 /**
  * Cuts bytes down to the `Range` that was asked for. Several ranges, or a malformed one, get the
@@ -12,6 +13,7 @@ export function requestedPart(request: HttpRequest, response: HttpResponse): Htt
   if (typeof body === 'string' || status !== 200 || (method !== 'GET' && method !== 'HEAD')) {
     return response;
   }
+  if (headers.get('content-range').length > 0) return response;
   if (headers.get('accept-ranges').length === 0) headers.add('accept-ranges', 'bytes');
   const [, from = '', to = ''] =
     /^bytes=(\d*)-(\d*)$/i.exec(request.headers.all('range').join()) ?? [];
@@ -21,7 +23,9 @@ export function requestedPart(request: HttpRequest, response: HttpResponse): Htt
 
   const size = body.length;
   const start = from === '' ? Math.max(size - Number(to), 0) : Number(from);
-  const end = from === '' || to === '' ? size : Math.min(Number(to) + 1, size);
+  const asked = from === '' || to === '' ? size : Number(to) + 1;
+  // A player asks for all the rest, and asks again if it gets less.
+  const end = Math.min(asked, size, start + roomForBytes(request));
   if (start >= end) {
     throw new Problem(416, 'range_not_satisfiable', `The content has ${size} bytes.`, {
       headers: { 'content-range': `bytes */${size}` },

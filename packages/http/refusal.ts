@@ -13,8 +13,9 @@ export type OnRefusal = (
 ) => unknown;
 
 export function problemResponse(problem: Problem, more?: Problem['headers']): HttpResponse {
-  const headers = { ...more, ...problem.headers, 'content-type': 'application/problem+json' };
-  return serialize(new Reply(problem, { status: problem.status, headers }));
+  const headers = { ...problem.headers, 'content-type': 'application/problem+json' };
+  const own = new Reply(problem, { status: problem.status, headers });
+  return serialize(overlay(problem, new Reply(undefined, { headers: more }), own));
 }
 
 /** The problem's status and headers, such as `WWW-Authenticate`, stay unless the hook names others. */

@@ -4,7 +4,6 @@ import type { Exchange } from './exchange.ts';
 import type { HttpResult } from './proxy-result.ts';
 import { requestedPart } from './range.ts';
 import type { HttpResponse } from './response.ts';
-import { checkResultSize } from './result-size.ts';
 
 /** What the function returns, for the method, range and source that asked. */
 export function render(exchange: Exchange, whole: HttpResponse): HttpResult {
@@ -15,14 +14,13 @@ export function render(exchange: Exchange, whole: HttpResponse): HttpResult {
     const { headers } = response;
     if (name === 'vary' || headers.get(name).length === 0) headers.add(name, value);
   }
-  const result = shape(exchange, response);
-  checkResultSize(exchange, result);
-  return result;
+  return shape(exchange, response);
 }
 
 function withoutBody({ status, headers, body, isBase64Encoded }: HttpResponse): HttpResponse {
   const length = Buffer.byteLength(body, isBase64Encoded ? 'base64' : 'utf8');
-  if (length > 0) headers.set('content-length', length);
+  if (length > 0 && headers.get('content-length').length === 0)
+    headers.add('content-length', length);
   return { status, headers, body: '' };
 }
 

@@ -16,14 +16,14 @@ export class Reply<Body = unknown> {
   readonly headers: Readonly<Record<string, string | readonly string[]>>;
   readonly cookies: readonly string[];
   /** With no status of its own, it takes that of whatever it is laid over. Not for use outside gatebind. */
-  readonly ownStatus?: number | undefined;
+  readonly hasStatus?: boolean;
 
   constructor(body: Body, options: ReplyOptions = {}) {
     this.body = body;
     this.status = options.status ?? (body === undefined ? 204 : 200);
     this.headers = options.headers ?? {};
     this.cookies = options.cookies ?? [];
-    this.ownStatus = options.status;
+    this.hasStatus = options.status !== undefined;
   }
 }
 
@@ -58,8 +58,16 @@ export function toReply(result: unknown): Reply {
   return result instanceof Reply ? result : new Reply(result);
 }
 
-export function withBody({ ownStatus: status, headers, cookies }: Reply, body: unknown): Reply {
-  return new Reply(body, { status, headers, cookies });
+export function withBody(given: Reply, body: unknown): Reply {
+  return new Reply(body, {
+    status: ownStatus(given),
+    headers: given.headers,
+    cookies: given.cookies,
+  });
+}
+
+function ownStatus({ status, hasStatus, body }: Reply): number | undefined {
+  return hasStatus || status !== (body === undefined ? 204 : 200) ? status : undefined;
 }
 
 /** `body`, with the status and headers of `over` where it names them, and else those of `under`. */
@@ -69,7 +77,7 @@ export function overlay(body: unknown, under: Reply, over: Reply): Reply {
     ([name]) => !taken.includes(name.toLowerCase()),
   );
   return new Reply(body, {
-    status: over.ownStatus ?? under.ownStatus,
+    status: ownStatus(over) ?? ownStatus(under),
     headers: { ...Object.fromEntries(kept), ...over.headers },
     cookies: [...under.cookies, ...over.cookies],
   });

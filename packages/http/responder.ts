@@ -8,7 +8,8 @@ import { type OnRefusal, problemResponse, reshaped } from './refusal.ts';
 import { render } from './render.ts';
 import { Reply, toReply } from './reply.ts';
 import type { HttpRequest, Principal } from './request.ts';
-import { serialize } from './response.ts';
+import { type HttpResponse, serialize } from './response.ts';
+import { oversize } from './result-size.ts';
 
 export interface ResultContext {
   readonly request: HttpRequest;
@@ -43,8 +44,12 @@ export interface ResponderOptions {
 export function checkResponders(owner: string, options: ResponderOptions): void {
   checkList(`${owner}: renderers`, options.renderers, 'render', 'what renderer() gives');
   checkList(`${owner}: errors`, options.errors, 'mapError', 'what mapError() gives');
-  if (!['undefined', 'function'].includes(typeof options.onRefusal)) {
-    throw new TypeError(`${owner}: onRefusal must be a function.`);
+  const { onRefusal } = options;
+  if (
+    onRefusal !== undefined &&
+    (typeof onRefusal !== 'function' || onRefusal.constructor.name === 'AsyncFunction')
+  ) {
+    throw new TypeError(`${owner}: onRefusal must be a function, and not an async one.`);
   }
 }
 
@@ -63,11 +68,34 @@ export function responder(options: ResponderOptions) {
     return given;
   }
 
+  /** What goes wrong here is thrown as a problem, so that no error mapper can hide it. */
+  function send(exchange: Exchange, response: () => HttpResponse): HttpResult {
+    try {
+      return withinLimit(exchange, render(exchange, response()));
+    } catch (error) {
+      throw toProblem(error);
+    }
+  }
+
+  function withinLimit(exchange: Exchange, result: HttpResult): HttpResult {
+    const problem = oversize(exchange, result);
+    if (!problem) return result;
+    if (exchange.isOutermost || exchange.headers.all('accept-encoding').length === 0) throw problem;
+    // A middleware further out may yet compress it, so it is judged when Lambda serializes it.
+    return Object.assign(result, {
+      toJSON(this: HttpResult & { toJSON: unknown }) {
+        const { toJSON: _, ...last } = this;
+        const still = oversize(exchange, last);
+        return still ? refuse(exchange, still) : last;
+      },
+    });
+  }
+
   function answer(exchange: Exchange, result: unknown): Awaitable<HttpResult> {
     const proxied = readProxyResult(result);
-    if (proxied) return render(exchange, proxied);
+    if (proxied) return send(exchange, () => proxied);
     return andThen(throughRenderer(exchange, toReply(result)), (given) =>
-      andThen(exchange.write?.(given) ?? given, (last) => render(exchange, serialize(last))),
+      andThen(exchange.write?.(given) ?? given, (last) => send(exchange, () => serialize(last))),
     );
   }
 
@@ -93,7 +121,10 @@ export function responder(options: ResponderOptions) {
     logProblem(log, exchange, problem);
     try {
       const response = reshaped(problem, onRefusal, exchange);
-      if (response) return render(exchange, response);
+      const result = response && render(exchange, response);
+      const tooLarge = result && oversize(exchange, result);
+      if (tooLarge) throw tooLarge;
+      if (result) return result;
     } catch (cause) {
       // The refusal stands, in its own shape.
       logProblem(log, exchange, toProblem(new Error('onRefusal failed.', { cause })));

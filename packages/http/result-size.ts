@@ -4,21 +4,31 @@ import type { HttpRequest } from './request.ts';
 
 const MB = 1024 * 1024;
 
+/** A gateway takes far less than this in headers. */
+const HEADER_ROOM = 65_536;
+
+function limitFor({ source, limits }: HttpRequest): number {
+  return limits.responseBytes ?? (source === 'alb' ? MB : 6 * MB);
+}
+
+/** How many bytes are sure to fit in a response, as base64. */
+export function roomForBytes(request: HttpRequest): number {
+  const limit = limitFor(request);
+  return Math.ceil(Math.max(limit - HEADER_ROOM, limit / 2) * 0.75);
+}
+
 /** Past its limit Lambda, or the ALB, drops a result, and the client gets a 502 that no log explains. */
-export function checkResultSize({ source, limits }: HttpRequest, result: HttpResult): void {
-  const limit = limits.responseBytes ?? (source === 'alb' ? MB : 6 * MB);
-  // A character takes at most six bytes of JSON, and a gateway takes far less than this in headers.
-  if (result.body.length * 6 + MB / 16 < limit) return;
+export function oversize(request: HttpRequest, result: HttpResult): Problem | undefined {
+  const limit = limitFor(request);
+  // A character takes at most six bytes of JSON.
+  if (String(result.body).length * 6 + HEADER_ROOM < limit) return undefined;
   const size = Buffer.byteLength(JSON.stringify(result));
-  if (size <= limit) return;
-  const whose = limits.responseBytes
-    ? 'limits.responseBytes'
-    : source === 'alb'
-      ? 'an ALB'
-      : 'Lambda';
-  throw new Problem(500, 'response_too_large', 'The response is too large to be sent.', {
+  if (size <= limit) return undefined;
+  const bySource = request.source === 'alb' ? 'an ALB' : 'Lambda';
+  return new Problem(500, 'response_too_large', 'The response is too large to be sent.', {
     cause:
       `the result takes ${size} bytes as JSON${result.isBase64Encoded ? ' in base64' : ''}, and ` +
-      `${whose} allows ${limit}: send it in pages or ranges, or redirect to a stored copy`,
+      `${request.limits.responseBytes ? 'limits.responseBytes' : bySource} allows ${limit}: ` +
+      'send it in pages or ranges, or redirect to a stored copy',
   });
 }

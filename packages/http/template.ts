@@ -21,7 +21,9 @@ export function parseTemplate(owner: string, template: string): TemplatePart[] {
     const [, name, greedy] = /^\{([\w.-]+)(\+?)\}$/.exec(text) ?? [];
     if (name === undefined) {
       if (/^[^{}*?#%\s:][^{}*?#%\s]*$/.test(text)) return { kind: 'literal', text };
-      throw refuse(`the segment "${text}" is neither plain text, {name} nor {name+}`);
+      throw refuse(
+        `the segment "${text}" is neither plain text, {name} nor {name+}, which takes the rest of the path`,
+      );
     }
     if (names.has(name)) throw refuse(`{${name}} appears twice`);
     if (greedy && index < all.length - 1) throw refuse(`{${name}+} must come last`);

@@ -1,6 +1,7 @@
 import middy from '@middy/core';
 import {
   apiKey,
+  attribute,
   createApi,
   group,
   hasRole,
@@ -189,6 +190,24 @@ test.each([
   ]);
 });
 
+test.each([
+  { args: { a: attribute('a', z.int()) } },
+  { handler: () => reply(1, { headers: { a: '\n' } }) },
+  { produces: [text()], handler: () => ({}) },
+])("nor does it hide or expose gatebind's other findings (%#)", async (own) => {
+  const errors = [mapError(Error, ({ message }) => new Problem(400, 'bad', message))];
+  const { json, logs } = await failing(undefined, { errors }, own);
+  expect([json.code, json.detail, logs.length]).toEqual(['internal_error', undefined, 1]);
+});
+
+test("a new problem's header replaces the old one's, in any letter case", async () => {
+  const busy = (headers) => new Problem(429, 'busy', '', { headers });
+  const { headers } = await failing(busy({ 'Retry-After': '1' }), {
+    onRefusal: () => busy({ 'retry-after': '9' }),
+  });
+  expect(headers.get('retry-after')).toBe('9');
+});
+
 test('plain Middy takes both', async () => {
   const options = {
     errors: [mapError(DomainError, to('domain'))],
@@ -211,6 +230,7 @@ test.each([
   [() => createApi({ routes: [], errors: [DomainError] }), 'what mapError() gives'],
   [() => createApi({ routes: [], renderers: [() => 1] }), 'what renderer() gives'],
   [() => createApi({ routes: [], onRefusal: {} }), 'must be a function'],
+  [() => createApi({ routes: [], onRefusal: async () => 1 }), 'not an async one'],
 ])('mistake %# throws at start-up', (declare, message) => {
   expect(declare).toThrow(message);
 });

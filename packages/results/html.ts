@@ -21,7 +21,10 @@ export function html(markup: TemplateStringsArray, ...parts: readonly Part[]): H
   if (!Array.isArray(markup) || !Array.isArray(markup.raw)) {
     throw new TypeError('html is a template tag: write html`<p>…</p>`, with no parentheses.');
   }
-  const text = markup.map((piece, index) => piece + written(parts[index])).join('');
+  // A piece with an escape that JavaScript does not know, as in C:\users, has only its raw text.
+  const text = markup
+    .map((piece, index) => (piece ?? markup.raw[index]) + written(parts[index]))
+    .join('');
   return new Html('text/html; charset=utf-8', text);
 }
 

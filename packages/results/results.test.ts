@@ -117,6 +117,7 @@ test('html escapes text and attributes, nests, and joins lists', () => {
   expect(String(html`<ul>${items}</ul>${{ content: '<', toString: () => '<' }}`)).toBe(
     '<ul><li title="a&#38;b">0</li><li title="&#34;&#39;&#62;&#60;">0</li></ul>&#60;',
   );
+  expect(String(html`C:\users ${'<'}`)).toBe('C:\\users &#60;');
   for (const text of ['<p>', ['<p>']]) expect(() => html(text)).toThrow('template tag');
 });
 

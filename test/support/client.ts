@@ -27,7 +27,9 @@ export function received(source, result) {
     for (const value of values) headers.append(name, value);
   }
   const json =
-    wire.body && headers.get('content-type')?.includes('json') ? JSON.parse(wire.body) : undefined;
+    wire.body && !wire.isBase64Encoded && headers.get('content-type')?.includes('json')
+      ? JSON.parse(wire.body)
+      : undefined;
   return { status: wire.statusCode, headers, body: wire.body, json, wire };
 }
 
