@@ -72,6 +72,20 @@ test.each([
   expect(gatebind('invoke', app, 'event.json', '--json').stdout).toContain(JSON.stringify(body));
 });
 
+test('the form in docs/binding.md is shown again as it was typed, with its messages', () => {
+  const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+  const event = eventFor('rest', 'POST /signup', { headers, body: 'email=%22&age=7' });
+  const { gatebind } = project({
+    'app.ts': examplesOf('docs/binding.md')['signup.ts'],
+    'event.json': event,
+  });
+  expect(gatebind('invoke', 'app.ts', 'event.json', '--json').stdout).toContain(
+    JSON.stringify(
+      '<form method="post"><input name="email" value="&#34;">Give your work address<input name="age" value="7">You must be 18</form>',
+    ),
+  );
+});
+
 test('the stack in docs/deploying.md synthesizes, with the two tables of its app', () => {
   const { cwd } = project({
     ...examplesOf('docs/deploying.md'),

@@ -26,8 +26,6 @@ export interface AuthorizerSpec extends AuthorizerOptions {
   readonly api?: {
     readonly routes: readonly Route[];
     readonly endpoints: readonly Endpoint[];
-    /** Whether a gateway gets the implied ones too. */
-    readonly head: boolean;
     endpointAt(method: string, segments: readonly string[]): Endpoint | undefined;
     /** What `onRefusal` makes of a problem, if the API has that hook and it changes this one. */
     readonly reshape: ((problem: Problem) => HttpResponse | undefined) | undefined;

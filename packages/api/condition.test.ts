@@ -35,7 +35,10 @@ describe.each(SOURCES)('%s', (source) => {
     ['?action=approve', {}, 'approve'],
     ['?action=%61pprove&action=approve', {}, 'approve'],
     ['?action=approve', { 'x-FORCE': 'hunter2' }, 'force'],
-    ['?action=APPROVE', {}, 'any action'],
+    ['?action=view', {}, 'any action'],
+    ['?action[]=approve', {}, 'approve'],
+    ['?action=APPROVE', {}, /^Must be one value/],
+    ['?action=view,approve', {}, /^Must be one value/],
     ['?draft', {}, 'draft'],
     ['', {}, 'none'],
     ['?other=1', {}, /^No route/],
@@ -86,6 +89,33 @@ test("a route with no condition takes the rest, a group's condition is added, an
   expect(preflight.headers.get('access-control-allow-headers')).toContain('x-beta');
 });
 
+test.each(SOURCES)(
+  '%s: no other spelling of a guarded value reaches the route with no condition',
+  async (source) => {
+    const { call } = serve(
+      [
+        named('rest'),
+        named('force', { query: { force: 'true' } }),
+        named('two', { header: { v: '2' } }),
+        named('two.0', { header: { v: '2.0' } }),
+      ],
+      { source },
+    );
+    const answer = async (query, v = []) => {
+      const { json } = await call(`POST /a?${query}`, { headers: { v } });
+      return json.status ?? json;
+    };
+    expect(
+      await Promise.all(['force=1', 'force=YES', 'force=no'].map((query) => answer(query))),
+    ).toEqual([400, 400, 'rest']);
+    expect(await Promise.all(['2.0', '+2', ['3', '2']].map((v) => answer('', v)))).toEqual([
+      'two.0',
+      400,
+      source === 'alb' ? 'two' : 400,
+    ]);
+  },
+);
+
 test.each([
   [
     () =>
@@ -106,6 +136,13 @@ test.each([
   ],
 ])('mistake %# throws at start-up', (declare, message) => {
   expect(declare).toThrow(message);
+});
+
+test('a condition on Content-Type ignores its parameters', async () => {
+  const { call } = serve([named('rest'), named('xml', { header: { 'Content-Type': 'text/xml' } })]);
+  expect(
+    (await call('POST /a', { headers: { 'content-type': 'Text/XML; charset=utf-8' } })).json,
+  ).toBe('xml');
 });
 
 const staff = apiKey({

@@ -29,7 +29,7 @@ import type { Route } from './route.ts';
 import { type Carrier, type Chain, chainOf } from './route-chain.ts';
 import { corsOf } from './route-cors.ts';
 import { routeTerritory } from './route-territory.ts';
-import { createRouter, type Router, routeOf } from './router.ts';
+import { createRouter, type Endpoint, type Router, routeOf } from './router.ts';
 
 export interface Api {
   /** The Lambda handler, for every HTTP event source. */
@@ -43,7 +43,7 @@ interface ApiOptions extends HttpOptions {
   readonly authorizer?: AuthorizerOptions;
   /** Answers preflights, and adds CORS headers to every response, refusals too. */
   readonly cors?: CorsOptions;
-  /** Gives the API's gateway a HEAD route beside each GET. The handler answers HEAD either way. */
+  /** Gives each GET a HEAD route beside it, on a gateway too. The handler answers HEAD either way. */
   readonly head?: boolean;
 }
 
@@ -62,18 +62,17 @@ export function createApi(options: ApiOptions): Api {
   const { routes, authorizer = {}, cors: declaredCors, head = false, ...httpOptions } = options;
   if (!Array.isArray(routes) || !routes.every((one) => one?.plan)) {
     throw new TypeError(
-      'createApi() needs routes: a list of what route() gives. Spread a version into it.',
+      "createApi() needs routes: a list of what route() gives, or a group's route(). Spread a version into it.",
     );
   }
   checkAuthorizerOptions('createApi(): authorizer', authorizer);
   if (typeof head !== 'boolean') throw new TypeError('createApi(): head must be true or false.');
   checkResponders('createApi()', httpOptions);
   const read = readOptions(httpOptions);
-  const router = createRouter(routes);
+  const router = createRouter(routes, head);
   const territory = routeTerritory([...routes], router, {
     authorizer,
     cors: declaredCors,
-    head,
     basePath: read.basePath,
     onRefusal: httpOptions.onRefusal,
   });
@@ -88,7 +87,8 @@ export function createApi(options: ApiOptions): Api {
 
   return {
     authorizer: authorizerOf(territory, httpOptions),
-    async handler(event, context) {
+    // Not as a third parameter, which Lambda would take for a callback.
+    async handler(event, context, ...fromMiddy: unknown[]) {
       const exchange = new Exchange(event, read);
       if (cors) {
         exchange.commonHeaders = corsHeaders(cors, exchange);
@@ -98,6 +98,7 @@ export function createApi(options: ApiOptions): Api {
       if (route instanceof Problem)
         return unrouted({ [EXCHANGE]: exchange, problem: route }, context);
       exchange.route = route.key;
+      exchange.isOutermost = fromMiddy.length === 0 && !route.definition.use;
       exchange.params = matchTemplate(route.template, exchange.segments) ?? exchange.params;
       // The chain writes to its event, so it gets a copy.
       return (chains.get(route) as Chain)({ ...exchange.event, [EXCHANGE]: exchange }, context);
@@ -105,10 +106,29 @@ export function createApi(options: ApiOptions): Api {
   };
 }
 
+/** With `matrix()`, `/docs/internal;` would bind as a path that another route guards. */
+function isDisguised(
+  router: Router,
+  found: Endpoint,
+  { plan }: Route,
+  { method, segments }: Exchange,
+): boolean {
+  if (!segments.some((segment) => segment?.includes(';'))) return false;
+  if (!plan.stages.flat().some(({ inputs }) => inputs.some((input) => input.matrix))) return false;
+  const bare = router.match(
+    method,
+    segments.map((segment) => segment?.split(';')[0]),
+  );
+  return bare !== found && !(bare instanceof Set);
+}
+
 function match(router: Router, exchange: Exchange): Route | Problem {
-  const found = router.find(exchange.method, exchange.segments);
+  const found = router.match(exchange.method, exchange.segments);
   try {
-    if (!(found instanceof Set)) return routeOf(found, exchange);
+    if (!(found instanceof Set)) {
+      const route = routeOf(found, exchange);
+      return isDisguised(router, found, route, exchange) ? noRoute() : route;
+    }
   } catch (error) {
     return toProblem(error);
   }

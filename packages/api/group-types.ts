@@ -3,8 +3,6 @@ import type { Resolvers, Schema } from '../binder/index.ts';
 import type { Route } from './route.ts';
 import type { Auth, RouteBody, RouteKey, SharedOptions, SomeScheme } from './route-types.ts';
 
-export type NoArgs = Record<never, never>;
-
 /** What may be asked for within a group: some of its callers, or anything if it names none. */
 type Within<GroupAuth> = GroupAuth extends Callers ? readonly GroupAuth[number][] : Auth;
 
@@ -27,7 +25,7 @@ export interface Group<Prefix extends string, GroupAuth extends Auth | undefined
   route<
     Key extends RouteKey,
     const A extends Within<GroupAuth> | GroupAuth = GroupAuth,
-    Args extends Resolvers = NoArgs,
+    Args extends Resolvers = Record<never, never>,
     Returns extends Schema | undefined = undefined,
   >(
     key: Key,
@@ -38,7 +36,7 @@ export interface Group<Prefix extends string, GroupAuth extends Auth | undefined
   group<
     More extends `/${string}`,
     const A extends Within<GroupAuth> | GroupAuth = GroupAuth,
-    Args extends Resolvers = NoArgs,
+    Args extends Resolvers = Record<never, never>,
   >(
     prefix: More,
     options?: GroupOptions<`${Prefix}${More}`, A, Args, Inherited>,

@@ -204,6 +204,64 @@ test.each(KINDS)('%s: the authorizer applies both policies too', async (kind) =>
   expect(await Promise.all(statuses)).toEqual([200, 403, 403]);
 });
 
+test("a middleware's early answer waits for the group's check, unless it is a refusal", async () => {
+  const seen = [];
+  const early = (result) =>
+    shops.route('GET /', {
+      use: [{ before: () => result, after: ({ response }) => void seen.push(response.statusCode) }],
+      handler,
+    });
+  const statusOf = async (result, id) =>
+    (await serve([early(result)]).call(`GET /shops/${id}`, as('a'))).status;
+  expect([
+    await statusOf('cached', 7),
+    await statusOf('cached', 13),
+    await statusOf({ statusCode: 429 }, 'x'),
+  ]).toEqual([200, 403, 429]);
+  expect(seen).toEqual([200, 429]);
+});
+
+test("a group's check comes before a route's entities, so an outsider learns nothing from a 404", async () => {
+  const [findShop, findItem] = [vi.fn((id) => ({ id })), vi.fn()];
+  const shop = group('/{id}', {
+    auth: [staff],
+    args: { shop: entity(findShop, path('id', z.int())) },
+    check: ({ shop }) => shop.id === 1,
+  });
+  const { call } = serve([
+    shop.route('GET /{item}', { args: { item: entity(findItem, path(z.int())) }, handler }),
+  ]);
+  expect([(await call('GET /2/7', as('a'))).status, findItem.mock.calls]).toEqual([403, []]);
+  expect([(await call('GET /1/7', as('a'))).status, findShop.mock.calls.length]).toEqual([404, 2]);
+});
+
+test.each([true, false])(
+  'a before that gives %s, as a Spring interceptor would, is no answer',
+  async (result) => {
+    const { call, logs } = serve([
+      route('GET /', { auth: 'public', use: [{ before: () => result }], handler }),
+    ]);
+    expect([(await call('GET /')).status, logs[0].reason]).toEqual([
+      500,
+      expect.stringContaining('gave a boolean'),
+    ]);
+  },
+);
+
+test('a middleware may replace the event, and one whose onError throws costs no refusal', async () => {
+  const use = [
+    {
+      before(request) {
+        request.event = { span: { end() {} } };
+      },
+      onError: ({ event }) => event.span.end(),
+    },
+  ];
+  const { call, logs } = serve([route('GET /', { auth: [staff], use, handler })]);
+  expect([(await call('GET /', as('a'))).json, (await call('GET /')).status]).toEqual(['ok', 401]);
+  expect(logs).toMatchObject([{ reason: expect.stringContaining('onError failed') }]);
+});
+
 test('a public group may hold a route that is not', async () => {
   const open = group('/', { auth: 'public' });
   const { call } = serve([

@@ -1,8 +1,8 @@
 import { allOf } from '../auth/index.ts';
 import { planOf, type Resolvers } from '../binder/index.ts';
 import { checkOptions, joinPaths } from '../http/index.ts';
-import type { Group, GroupOptions, NoArgs } from './group-types.ts';
-import { routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
+import type { Group, GroupOptions } from './group-types.ts';
+import { GATES, routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
 import { checkShared } from './route-checks.ts';
 import type { Auth } from './route-types.ts';
 
@@ -16,7 +16,7 @@ import type { Auth } from './route-types.ts';
 export function group<
   Prefix extends `/${string}`,
   const A extends Auth | undefined = undefined,
-  Args extends Resolvers = NoArgs,
+  Args extends Resolvers = Record<never, never>,
 >(prefix: Prefix, options?: GroupOptions<Prefix, A, Args>): Group<Prefix, A, Args>;
 export function group(prefix: string, options?: object): object {
   return groupWithin('/', {}, prefix, options);
@@ -46,8 +46,6 @@ function merge(owner: string, outer: Shared, inner: Shared): Shared {
   if (twice) throw new TypeError(`${owner}: its group has an argument "${twice}" already.`);
   const auth = narrowed(owner, outer.auth, inner.auth);
   const isOpen = auth === 'public' || auth?.includes('anonymous');
-  const { check: first } = outer;
-  const { check: second } = inner;
   const both = <T>(a: readonly T[] | undefined, b: readonly T[] | undefined) =>
     a && b ? [...a, ...b] : (a ?? b);
   return {
@@ -61,10 +59,10 @@ function merge(owner: string, outer: Shared, inner: Shared): Shared {
     use: both(outer.use, inner.use),
     consumes: inner.consumes ?? outer.consumes,
     args: { ...outer.args, ...inner.args },
-    check:
-      first && second
-        ? async (args, context) => (await first(args, context)) === true && second(args, context)
-        : (first ?? second),
+    [GATES]: [
+      ...(outer[GATES] ?? []),
+      ...(outer.check ? [{ args: outer.args ?? {}, check: outer.check }] : []),
+    ],
     produces: inner.produces ?? outer.produces,
     renderers: both(inner.renderers, outer.renderers),
     errors: both(inner.errors, outer.errors),

@@ -32,6 +32,7 @@ import {
   redirect,
   renderer,
   route,
+  type Scheme,
   session,
   sessionAttribute,
   type UploadedFile,
@@ -153,6 +154,29 @@ group('/a', { auth: [staff, 'anonymous'], args: { user } }).route('GET /', {
   handler: (args) => expectTypeOf(args.user).toEqualTypeOf<{ name: string }>(),
 });
 
+export function withAnyScheme<S extends Scheme>(scheme: S) {
+  route('GET /', {
+    auth: [scheme],
+    allow: hasRole('a'),
+    handler,
+  });
+  middy()
+    .use(authenticate(scheme))
+    .handler((event) => event.principal.id);
+}
+const untyped = JSON.parse('{}');
+route('GET /', { auth: [staff, untyped], handler: (_, context) => context.principal.id });
+middy()
+  .use(authenticate(untyped))
+  .handler((event) => event.principal.id);
+
+const member = currentUser((caller) => caller.claims.org, staff);
+route('GET /', {
+  auth: [staff],
+  args: { member },
+  handler: (args) => expectTypeOf(args.member).toBeString(),
+});
+
 class Page {
   title = '';
 }
@@ -183,10 +207,6 @@ route('GET /{id}', {
 });
 // @ts-expect-error: the path has no {other}
 route('GET /{id}', { auth: 'public', args: { other: attempt(path(z.int())) }, handler });
-// @ts-expect-error: no scheme
-route('GET /', { auth: ['anonymous'], handler });
-// @ts-expect-error: a policy, and maybe no caller
-route('GET /', { auth: [staff, 'anonymous'], allow: hasRole('a'), handler });
 // @ts-expect-error: maybe no caller
 route('GET /', { auth: [staff, 'anonymous'], handler: (_, context) => context.principal.id });
 route('GET /', {

@@ -48,6 +48,15 @@ test.each(SOURCES)(
   },
 );
 
+test('requests that share one wrapped call get an error, and never each other', async () => {
+  const { call, logs } = open(deepDown);
+  const all = await withRequestContext(() => Promise.all([call('GET /?a'), call('GET /?b')]))();
+  expect([all.map(({ status }) => status), logs[0].reason]).toEqual([
+    [500, 500],
+    expect.stringContaining('wrap the handler of each'),
+  ]);
+});
+
 test('it is off unless asked for, and says how to ask', async () => {
   const { call, logs } = open(deepDown);
   expect([(await call('GET /')).status, logs[0].reason]).toEqual([
@@ -61,7 +70,7 @@ test('work that outlives its request sees no caller, and a request made within o
   const late = [];
   const { handler } = open(async () => {
     late.push(gate.promise.then(currentPrincipal));
-    await open(() => 1).call('GET /?inner');
+    await clientOf(withRequestContext(open(() => 1).handler))('GET /?inner');
     return currentRequest().query.names();
   });
   expect((await clientOf(withRequestContext(handler))('GET /?outer')).json).toEqual(['outer']);

@@ -3,7 +3,8 @@ import { type Exchange, type HttpRequest, type Principal, watcher } from '../htt
 
 interface Invocation {
   exchange?: Exchange | undefined;
-  hasEnded?: true;
+  /** Why it has no request any more. */
+  closed?: string;
 }
 
 let invocations: AsyncLocalStorage<Invocation> | undefined;
@@ -24,7 +25,10 @@ export function withRequestContext<Args extends unknown[], Result>(
   const storage = invocations;
   watcher.onOpen = (exchange) => {
     const invocation = storage.getStore();
-    if (invocation && !invocation.hasEnded) invocation.exchange ??= exchange;
+    if (!invocation || invocation.closed || invocation.exchange === exchange) return;
+    if (invocation.exchange)
+      close(invocation, 'cannot tell apart the requests of one call: wrap the handler of each');
+    else invocation.exchange = exchange;
   };
   return async (...args): Promise<Awaited<Result>> => {
     const invocation: Invocation = {};
@@ -32,8 +36,7 @@ export function withRequestContext<Args extends unknown[], Result>(
       return await storage.run(invocation, handler, ...args);
     } finally {
       // A timer or a pooled connection keeps the context that made it, and may serve a later request.
-      invocation.hasEnded = true;
-      invocation.exchange = undefined;
+      close(invocation, 'was called after its request had ended');
     }
   };
 }
@@ -58,10 +61,15 @@ export function currentPrincipal(): Principal | undefined {
   return current('currentPrincipal()').principal;
 }
 
+function close(invocation: Invocation, why: string): void {
+  invocation.closed = why;
+  invocation.exchange = undefined;
+}
+
 function current(owner: string): Exchange {
   const invocation = invocations?.getStore();
   if (invocation?.exchange) return invocation.exchange;
-  if (invocation?.hasEnded) throw new Error(`${owner} was called after its request had ended.`);
+  if (invocation?.closed) throw new Error(`${owner} ${invocation.closed}.`);
   throw new Error(
     `${owner} works only in a request to a handler in withRequestContext(), after http().`,
   );

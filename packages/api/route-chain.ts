@@ -1,4 +1,4 @@
-import middy, { type MiddlewareObj, type Request } from '@middy/core';
+import middy, { type MiddlewareObj } from '@middy/core';
 import type { Context } from 'aws-lambda';
 import { authenticateLabelled, authorize, type LabelOf } from '../auth/index.ts';
 import { bindPlan } from '../binder/index.ts';
@@ -9,9 +9,11 @@ import {
   type HttpOptions,
   type HttpResult,
   http,
+  logToConsole,
 } from '../http/index.ts';
 import { replier } from './returns.ts';
 import type { Route } from './route.ts';
+import { earlyAnswers, innerHooks, outerHooks } from './route-middlewares.ts';
 
 export type Carrier = { [EXCHANGE]: Exchange };
 export type Chain<Event = Carrier> = (event: Event, context?: Context) => Promise<HttpResult>;
@@ -23,7 +25,7 @@ interface Surroundings {
   readonly label: LabelOf;
 }
 
-export function chainOf({ definition, plan }: Route, api: Surroundings): Chain {
+export function chainOf({ definition, gates, plan }: Route, api: Surroundings): Chain {
   const { auth, allow, returns, handler, renderers, errors } = definition;
   const edge =
     !renderers && !errors
@@ -33,29 +35,19 @@ export function chainOf({ definition, plan }: Route, api: Surroundings): Chain {
           renderers: [...(renderers ?? []), ...(api.options.renderers ?? [])],
           errors: [...(errors ?? []), ...(api.options.errors ?? [])],
         });
-  const own = (definition.use ?? []) as readonly MiddlewareObj[];
-  const chain = middy<Carrier>();
-  // A middleware is split: it sees the finished response, a refusal too, but only a caller who is let in.
-  for (const { after, onError } of own) if (after || onError) chain.use({ after, onError });
-  chain.use(edge);
+  const use = (definition.use ?? []) as readonly MiddlewareObj[];
+  const chain = middy<Carrier>().use([...outerHooks(use, api.options.log ?? logToConsole), edge]);
   if (auth !== 'public') chain.use(authenticateLabelled(auth, api.label));
   if (allow) chain.use(authorize(allow));
-  for (const { before } of own) if (before) chain.before(answeringThrough(edge, before));
-  chain.use(bindPlan(plan, definition));
+  const binds = gates.map((gate) =>
+    bindPlan(gate.plan, { check: gate.check, consumes: definition.consumes }),
+  );
+  chain.use(innerHooks(use, [...binds, bindPlan(plan, definition)] as MiddlewareObj[]));
   const finish = replier(returns);
   return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
+    const early = earlyAnswers.get(request);
+    if (early) return early.result;
     const result = handler(request.args, { principal: request.principal, request, lambda, signal });
     return andThen(result, finish);
   }) as Chain;
-}
-
-/** Middy skips every `after` hook on an early answer, which would leave it in no source's shape. */
-function answeringThrough(edge: MiddlewareObj, before: (request: Request) => unknown) {
-  return async (request: Request) => {
-    const returned = await before(request);
-    if (returned === undefined && !('earlyResponse' in request)) return;
-    request.response = returned === undefined ? request.earlyResponse : returned;
-    await edge.after?.(request);
-    request.earlyResponse = request.response;
-  };
 }

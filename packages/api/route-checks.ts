@@ -8,7 +8,9 @@ export function checkShared(owner: string, options: Shared): void {
   const { auth, allow, when, use = [] } = options;
   if (Array.isArray(auth)) schemesIn(`${owner}: auth`, auth);
   else if (auth !== undefined && auth !== 'public') {
-    throw new TypeError(`${owner} needs auth: a list of schemes, or 'public'.`);
+    throw new TypeError(
+      `${owner} needs auth: a list of schemes, perhaps with 'anonymous'; or 'public'.`,
+    );
   }
   if (allow !== undefined) checkPolicies(`${owner}: allow`, [allow]);
   if (when !== undefined && typeof when?.choose !== 'function') {

@@ -1,5 +1,5 @@
 import { FREE_SEGMENT, HTTP_METHODS, type TemplatePart } from '../http/index.ts';
-import { type Endpoint, freePath, type Router } from './router.ts';
+import type { Endpoint, Router } from './router.ts';
 
 /** One method of an endpoint, as an IAM pattern. There a `*` also matches slashes, and so others. */
 export interface Pattern {
@@ -59,7 +59,7 @@ function isLiteral(part: TemplatePart): boolean {
 
 /** A template's paths, one for each length up to `longest`. */
 function shapesOf(template: readonly TemplatePart[], longest: number): string[][] {
-  let path = freePath(template);
+  let path = template.map((part) => (isLiteral(part) ? part.text : FREE_SEGMENT));
   const paths = [path];
   while (template.at(-1)?.kind === 'greedy' && path.length < longest) {
     path = [...path, FREE_SEGMENT];

@@ -55,7 +55,7 @@ test('a cached policy blocks no one, and with the handler admits just whom the h
           handler: () => 'ok',
         }),
       );
-      const { authorizer, handler } = createApi({ routes, log() {} });
+      const { authorizer, handler } = createApi({ routes, head: true, log() {} });
       const { result } = await ask(authorizer, 'rest', first, headers);
       // A 401 is not cached.
       for (const next of result ? [first, ...later] : []) {

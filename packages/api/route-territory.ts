@@ -1,12 +1,5 @@
 import { labelsAmong } from '../auth/index.ts';
-import {
-  type CorsOptions,
-  type Decoded,
-  type OnRefusal,
-  Problem,
-  reshaped,
-  splitPath,
-} from '../http/index.ts';
+import { type CorsOptions, type OnRefusal, Problem, reshaped, splitPath } from '../http/index.ts';
 import type { Rule, Territory } from './authorizer.ts';
 import type { Question } from './authorizer-event.ts';
 import type { AuthorizerOptions } from './authorizer-types.ts';
@@ -25,7 +18,6 @@ interface EndpointRule extends Rule {
 interface Settings {
   readonly authorizer: AuthorizerOptions;
   readonly cors: CorsOptions | undefined;
-  readonly head: boolean;
   readonly basePath: readonly string[];
   readonly onRefusal: OnRefusal | undefined;
 }
@@ -37,7 +29,7 @@ const RESOURCE_LENGTH = 512;
 export function routeTerritory(
   routes: readonly Route[],
   router: Router,
-  { authorizer, cors, head, basePath, onRefusal }: Settings,
+  { authorizer, cors, basePath, onRefusal }: Settings,
 ): Territory<EndpointRule> {
   const { endpoints } = router;
   const schemes = [...new Set(routes.flatMap((route) => route.schemes))];
@@ -45,11 +37,6 @@ export function routeTerritory(
   let rules: Rule[] | undefined;
   let patterns: Pattern[] | undefined;
   let byShape: Map<string, Endpoint> | undefined;
-
-  function endpointAt(method: string, segments: readonly Decoded[]): Endpoint | undefined {
-    const found = router.find(method, segments);
-    return found instanceof Set ? undefined : found;
-  }
 
   /** No cache is keyed on a condition. An answer that may be cached is for all the routes alike. */
   function routesAsked(
@@ -74,8 +61,7 @@ export function routeTerritory(
       api: {
         routes,
         endpoints,
-        head,
-        endpointAt,
+        endpointAt: (method, segments) => matched(router.find(method, segments)),
         cors: (override) => corsOf(routes, override ?? cors),
         // Made anew, since whoever asks may have loaded another copy of the class.
         reshape:
@@ -92,7 +78,7 @@ export function routeTerritory(
       const keyed = cachedFor
         ? byShape.get(cachedFor.replace(/\{[^}+]*/g, '{').replace(/\/+$/, ''))
         : undefined;
-      const endpoint = keyed ?? endpointAt(exchange.method, exchange.segments);
+      const endpoint = keyed ?? matched(router.match(exchange.method, exchange.segments));
       exchange.route = endpoint?.routes[0].key;
       return endpoint && { ...ruleOf(routesAsked(endpoint, question)), endpoint };
     },
@@ -114,6 +100,10 @@ export function routeTerritory(
       });
     },
   };
+}
+
+function matched(found: Endpoint | Set<string>): Endpoint | undefined {
+  return found instanceof Set ? undefined : found;
 }
 
 /** On a `$default` route, the ARN holds the base path that was dropped from the request's. */

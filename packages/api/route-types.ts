@@ -54,15 +54,6 @@ type ArgValues<Args, A> = {
       : ValueOf<Args[Name]>;
 };
 
-/** `T`, unless a request may come with no credential. */
-type IfClosed<A, T> = A extends 'public'
-  ? never
-  : A extends Callers
-    ? 'anonymous' extends A[number]
-      ? never
-      : T
-    : T;
-
 type Result<Returns> = Returns extends Schema
   ? input<Returns> | Reply<input<Returns> | undefined> | null
   : unknown;
@@ -104,17 +95,14 @@ export interface CommonOptions extends MediaOptions {
   readonly errors?: readonly ErrorMapper[];
 }
 
-export type SomeScheme<A> = A extends Callers
-  ? [A[number]] extends ['anonymous']
-    ? "Name a scheme, or say 'public'"
-    : unknown
-  : unknown;
+// Finer checks, as of `'anonymous'`, would not compile for a scheme whose type is generic.
+export type SomeScheme<A> = A extends readonly [] ? "Name a scheme, or say 'public'" : unknown;
 
 /** The options of a route or a group that depend on its path, its `auth`, and its groups' arguments. */
 export interface SharedOptions<Key, A, Args extends Resolvers, Inherited> extends CommonOptions {
-  readonly allow?: IfClosed<A, Policy>;
+  readonly allow?: A extends 'public' ? never : Policy;
   /** How long a gateway may cache the authorizer's result. 0 turns that off. */
-  readonly authorizerCacheSeconds?: IfClosed<A, number>;
+  readonly authorizerCacheSeconds?: A extends 'public' ? never : number;
   readonly args?: Args & NoInfer<WithinTemplate<Args, Key> & { [Name in keyof Inherited]?: never }>;
   /** Runs on the bound arguments, as for ownership. Anything but `true` is a 403. */
   readonly check?: NoInfer<Check<ArgValues<Inherited & Args, A>, CallerOf<A>>>;

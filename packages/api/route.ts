@@ -18,13 +18,22 @@ import {
   type RouteKey,
 } from './route-types.ts';
 
+/** Under this key, a definition has the check of each group around it, from the outermost. */
+export const GATES = Symbol('gatebind.gates');
+
+interface Gate {
+  readonly args: Resolvers;
+  readonly check: Check<unknown, Principal | undefined>;
+}
+
 /** What a route may share with its group, with the types erased. */
 export interface Shared extends CommonOptions {
   readonly auth?: Auth;
   readonly allow?: Policy;
   readonly authorizerCacheSeconds?: number;
   readonly args?: Resolvers;
-  readonly check?: Check<unknown, Principal | undefined>;
+  readonly check?: Gate['check'];
+  readonly [GATES]?: readonly Gate[];
 }
 
 export interface Definition extends Shared {
@@ -42,6 +51,8 @@ export interface Route {
   readonly schemes: readonly Scheme[];
   /** Whether a request with no credential may pass. */
   readonly isOpen: boolean;
+  /** Each passes before anything below it is bound, so that a 404 tells an outsider nothing. */
+  readonly gates: readonly { readonly plan: Plan; readonly check: Gate['check'] }[];
   readonly plan: Plan;
   readonly definition: Definition;
 }
@@ -94,14 +105,20 @@ export function routeFrom(key: string, given: object): Route {
   const schemes = auth === 'public' ? [] : schemesIn(owner, auth);
   const isOpen = auth === 'public' || auth.includes('anonymous');
   const template = parseTemplate(owner, path);
-  const plan = planOf(owner, isOpen && auth !== 'public' ? forAnonymousToo(args) : args);
+  const planFor = (resolvers: Resolvers) =>
+    planOf(owner, isOpen && auth !== 'public' ? forAnonymousToo(resolvers) : resolvers);
+  const plan = planFor(args);
+  const gates = (definition[GATES] ?? []).map((gate) => ({
+    plan: { ...planFor(gate.args), preparations: plan.preparations },
+    check: gate.check,
+  }));
   if (isOpen) checkOpen(owner, definition, plan);
   checkVariables(owner, template, plan);
   if (typeof definition.handler !== 'function') throw new TypeError(`${owner} needs a handler.`);
   if (definition.returns !== undefined && !isSchema(definition.returns)) {
     throw new TypeError(`${owner}: returns must be a zod 4 schema.`);
   }
-  return { key, method, template, schemes, isOpen, plan, definition };
+  return { key, method, template, schemes, isOpen, gates, plan, definition };
 }
 
 export function splitKey(owner: string, key: string): [method: string, path: string] {

@@ -1,4 +1,4 @@
-import { type Decoded, type Exchange, FREE_SEGMENT, type TemplatePart } from '../http/index.ts';
+import type { Decoded, Exchange, TemplatePart } from '../http/index.ts';
 import type { Route } from './route.ts';
 
 /** One method of one path: all that a gateway tells apart. */
@@ -7,8 +7,6 @@ export interface Endpoint {
   readonly template: readonly TemplatePart[];
   /** More than one only where their conditions differ. */
   readonly routes: [Route, ...Route[]];
-  /** Whether it is the HEAD that a GET answers. */
-  readonly isImplied: boolean;
 }
 
 interface Node {
@@ -22,38 +20,41 @@ export interface Router {
   readonly endpoints: readonly Endpoint[];
   /** What matched; or else the methods that the path does have, if any. */
   find(method: string, segments: readonly Decoded[]): Endpoint | Set<string>;
+  /** The same, except that a HEAD which nothing takes is a GET. */
+  match: Router['find'];
 }
 
 /**
  * Matches as API Gateway does. At each segment a literal beats `{name}`, which beats `{name+}`;
  * then a named method beats ANY. A path that lacks the method falls to the next best.
+ *
+ * @param head Gives each GET a HEAD endpoint, unless its path has one for HEAD or ANY.
  */
-export function createRouter(routes: readonly Route[]): Router {
+export function createRouter(routes: readonly Route[], head: boolean): Router {
   const root = emptyNode();
-  const find: Router['find'] = (method, segments) => search(root, method, segments);
   const declared = routes.flatMap((route) => insert(root, route));
-  const heads = declared
-    .filter(({ method, template }) => method === 'GET' && !isHeadTaken(template, find))
-    .map((get): Endpoint => ({ ...get, method: 'HEAD', isImplied: true }));
-  for (const head of heads) nodeAt(root, head.template).methods.set('HEAD', head);
-  return { endpoints: [...declared, ...heads], find };
+  const heads = declared.flatMap((get): Endpoint | [] => {
+    const { methods } = nodeAt(root, get.template);
+    if (!head || get.method !== 'GET' || methods.has('HEAD') || methods.has('ANY')) return [];
+    const endpoint = { ...get, method: 'HEAD' };
+    methods.set('HEAD', endpoint);
+    return endpoint;
+  });
+  return {
+    endpoints: [...declared, ...heads],
+    find: (method, segments) => search(root, method, segments),
+    match(method, segments) {
+      const found = search(root, method, segments);
+      if (!(found instanceof Set && found.has('GET'))) return found;
+      return method === 'HEAD' ? search(root, 'GET', segments) : found.add('HEAD');
+    },
+  };
 }
 
 /** The route that a request is for. Throws a 400 if the conditions single out none. */
 export function routeOf({ routes }: Endpoint, exchange: Exchange): Route {
   const when = routes[0].definition.when ?? routes[1]?.definition.when;
   return when ? when.choose(routes, exchange) : routes[0];
-}
-
-export function freePath(template: readonly TemplatePart[]): string[] {
-  return template.map(({ kind, text }) => (kind === 'literal' ? text : FREE_SEGMENT));
-}
-
-/** A route that is declared for HEAD, or for ANY, keeps the paths that it covers. */
-function isHeadTaken(template: readonly TemplatePart[], find: Router['find']): boolean {
-  const found = find('HEAD', freePath(template));
-  const isGreedy = (parts: readonly TemplatePart[]) => parts.at(-1)?.kind === 'greedy';
-  return !(found instanceof Set) && (isGreedy(found.template) || !isGreedy(template));
 }
 
 function search(root: Node, method: string, segments: readonly Decoded[]): Endpoint | Set<string> {
@@ -101,10 +102,13 @@ function insert(root: Node, route: Route): Endpoint[] {
   const rival = known?.routes.find(
     (one) => one.definition.when?.identity === definition.when?.identity,
   );
-  if (rival) throw new TypeError(`The routes "${rival.key}" and "${key}" match the same requests.`);
+  if (rival)
+    throw new TypeError(
+      `The routes "${rival.key}" and "${key}" match the same requests. Join them, or give one a when.`,
+    );
   known?.routes.push(route);
   if (known) return [];
-  const endpoint: Endpoint = { method, template, routes: [route], isImplied: false };
+  const endpoint: Endpoint = { method, template, routes: [route] };
   methods.set(method, endpoint);
   return [endpoint];
 }

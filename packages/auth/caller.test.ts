@@ -87,6 +87,27 @@ test('whatever is typed to have a caller answers 401 to an anonymous one', async
   }
 });
 
+test('a user typed by a scheme is loaded for no other', async () => {
+  const other = apiKey({ name: 'other', keys: { other: 'other-secret' } });
+  const { call } = serve([
+    route('GET /', {
+      auth: [partner, other],
+      args: { user: currentUser(({ id }) => id, partner) },
+      handler: ({ user }) => user,
+    }),
+  ]);
+  expect([
+    (await call('GET /', as('acme'))).json,
+    (await call('GET /', as('other'))).status,
+  ]).toEqual(['acme', 403]);
+});
+
+test('a token that lacks its Bearer is not anonymous', async () => {
+  const bearer = apiKey({ header: 'authorization', keys: { acme: 'acme-secret' } });
+  const { call } = serve([route('GET /', { auth: [bearer, 'anonymous'], handler() {} })]);
+  expect((await call('GET /', { headers: { authorization: 'acme-secret' } })).status).toBe(401);
+});
+
 test('an outage is not anonymity, and neither is a missing authenticate()', async () => {
   const down = apiKey({ keys: () => Promise.reject(new Error('down')) });
   const { call } = serve([route('GET /', { auth: [down, 'anonymous'], handler() {} })]);

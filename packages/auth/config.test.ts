@@ -27,7 +27,6 @@ test.each([
 });
 
 test.each([
-  [z.int(), undefined, 'Required'],
   [z.int(), 'hunter2', 'Expected a decimal number'],
   [z.object({ port: z.int() }), '{"port": hunter2}', 'Invalid input: expected object'],
   [z.object({ port: z.int() }), '{"port": "hunter2"}', '/port Invalid input'],
@@ -42,6 +41,10 @@ test.each([
     expect(body + logs[0].reason).not.toContain('hunter2');
   },
 );
+
+test('one that is missing says so', async () => {
+  expect((await read(z.int(), undefined)).logs[0].reason).toContain('SETTING is not set');
+});
 
 test('a source that is down is a 503', async () => {
   expect(

@@ -10,7 +10,8 @@ import {
   type Schema,
   validator,
 } from '../binder/index.ts';
-import { type Awaitable, Problem, unavailable } from '../http/index.ts';
+import { type Awaitable, fault, Problem, unavailable } from '../http/index.ts';
+import { declare } from './declarations.ts';
 import { env, referenceOf } from './reference.ts';
 
 type Read = () => Awaitable<string | undefined>;
@@ -31,10 +32,16 @@ export function config(source: string | Read, schema: Schema): Resolver {
   if (!['string', 'function'].includes(typeof source) || !isSchema(schema)) {
     throw new TypeError("config() takes a variable's name or a function, and a zod 4 schema.");
   }
+  if (typeof source === 'string' && !/^[a-z]\w+$/i.test(source)) {
+    throw new TypeError("config() takes an environment variable's name, such as PAGE_SIZE.");
+  }
   const reference = referenceOf(source);
   const name = typeof source === 'string' ? source : (reference?.name ?? 'from a function');
   // Declared, so that a stack which lacks the variable fails at synth.
   if (typeof source === 'string' && schema._zod.optin === undefined) env(source);
+  // As a reader of the handler's own, so that it is granted even if a scheme has this one too.
+  if (reference && reference.from !== 'env')
+    declare({ kind: 'reference', reference: { ...reference } });
   const read =
     typeof source === 'string' || reference?.from === 'env' ? () => process.env[name] : source;
   const convert = converterOf(schema);
@@ -45,7 +52,8 @@ export function config(source: string | Read, schema: Schema): Resolver {
     } catch (error) {
       if (!(error instanceof Problem && error.errors)) throw error;
       const faults = error.errors.slice(0, 5).map(({ name, detail }) => `${name} ${detail}`.trim());
-      throw new Error(`The setting ${name} does not fit its schema: ${faults.join('; ')}`);
+      if (!text) throw fault(`The setting ${name} is not set.`);
+      throw fault(`The setting ${name} does not fit its schema: ${faults.join('; ')}`);
     }
   });
 }

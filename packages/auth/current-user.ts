@@ -1,6 +1,7 @@
 import { type Resolver, resolver } from '../binder/index.ts';
 import { forbidden, type HttpRequest, type Principal } from '../http/index.ts';
-import { sparedRefusal } from './principal.ts';
+import { among, sparedRefusal } from './principal.ts';
+import { checkSchemes, type PrincipalOf, type Scheme } from './scheme.ts';
 
 declare const ofRoute: unique symbol;
 
@@ -11,7 +12,7 @@ export interface UserResolver<User> extends Resolver<User | undefined, never> {
 
 /**
  * Your own record of the caller, and `undefined` for an anonymous one. A caller for whom `load`
- * finds nothing gets a 403.
+ * finds nothing gets a 403. Name schemes after it to type its caller, as for `principal()`.
  *
  * @example
  * const user = currentUser(({ id }) => users.find(id));
@@ -19,13 +20,22 @@ export interface UserResolver<User> extends Resolver<User | undefined, never> {
 export function currentUser<Found>(
   load: (principal: Principal, context: { readonly request: HttpRequest }) => Found,
 ): UserResolver<NonNullable<Awaited<Found>>>;
+export function currentUser<Found, Schemes extends readonly Scheme[]>(
+  load: (
+    principal: PrincipalOf<Schemes[number]>,
+    context: { readonly request: HttpRequest },
+  ) => Found,
+  ...schemes: Schemes
+): UserResolver<NonNullable<Awaited<Found>>>;
 export function currentUser(
-  load: (principal: Principal, context: { readonly request: HttpRequest }) => unknown,
+  load: (principal: never, context: { readonly request: HttpRequest }) => unknown,
+  ...schemes: Scheme[]
 ): Resolver {
+  if (schemes.length > 0) checkSchemes('currentUser()', schemes);
   if (typeof load !== 'function') throw new TypeError('currentUser() takes a load function.');
   const reader = resolver(async ({ principal, request }) => {
     if (!principal) return void sparedRefusal('currentUser()', request);
-    const user = await load(principal, { request });
+    const user = await load(among('currentUser()', schemes, principal) as never, { request });
     if (user === undefined || user === null) throw forbidden('currentUser() found no such user');
     return user;
   });

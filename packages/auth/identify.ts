@@ -20,6 +20,8 @@ interface Group {
   readonly schemes: Scheme[];
 }
 
+const bare = new WeakSet<Problem>();
+
 export function challengeOf(schemes: readonly Scheme[]): string {
   return [...new Set(schemes.map((scheme) => scheme.challenge))].join(', ');
 }
@@ -30,12 +32,14 @@ export function identifier(schemes: readonly Scheme[]): Identify {
   return async (exchange, verify) => {
     let caller: Principal<unknown> | undefined;
     let ignored: string | undefined;
+    let hasHeader = false;
     for (const { source, schemes } of groups) {
       // Every header is verified, even after one succeeds: a wrong credential is never overlooked.
       if (caller && source.in === 'cookie') break;
       const credentials = presented(exchange, source);
       if (credentials.length === 0) {
         if (source.in === 'header' && exchange.headers.all(source.name).length > 0) {
+          hasHeader = true;
           ignored = `the ${source.name} header does not start with "${source.prefix}"`;
         }
         continue;
@@ -51,16 +55,18 @@ export function identifier(schemes: readonly Scheme[]): Identify {
       }
     }
     if (caller) return caller;
-    throw new Problem(401, 'missing_credentials', 'The request needs a credential.', {
+    const problem = new Problem(401, 'missing_credentials', 'The request needs a credential.', {
       headers: { ...headers },
       cause: ignored,
     });
+    if (!hasHeader) bare.add(problem);
+    throw problem;
   };
 }
 
-/** Whether a request was refused only for bringing no credential. A wrong one is never anonymous. */
+/** Whether a request was refused only for bringing no credential. A malformed one is never anonymous. */
 export function isAnonymous(error: unknown): error is Problem {
-  return error instanceof Problem && error.code === 'missing_credentials';
+  return error instanceof Problem && bare.has(error);
 }
 
 /** Headers come first: a cookie, which a browser sends unasked, counts only when they hold nothing. */

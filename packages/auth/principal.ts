@@ -26,6 +26,12 @@ export function sparedRefusal(owner: string, request: HttpRequest): Error {
   throw new Error(`${owner} needs .use(authenticate(...)) before bind().`);
 }
 
+/** The caller, if one of the schemes named them or none is listed. */
+export function among(owner: string, schemes: readonly Scheme[], caller: Principal): Principal {
+  if (schemes.length === 0 || schemes.some((one) => one === acceptedBy.get(caller))) return caller;
+  throw forbidden(`${owner} does not list the caller's scheme, ${caller.scheme}`);
+}
+
 /**
  * The caller. In a route's `args` it is typed by the route's schemes. Elsewhere, name the schemes
  * to type it; a caller from any other then gets a 403.
@@ -41,9 +47,7 @@ export function principal(...schemes: Scheme[]): Resolver {
   if (schemes.length > 0) checkSchemes('principal()', schemes);
   const plain = resolver(({ principal: caller, request }) => {
     if (!caller) throw sparedRefusal('principal()', request);
-    if (schemes.length === 0 || schemes.some((one) => one === acceptedBy.get(caller)))
-      return caller;
-    throw forbidden(`principal() does not list the caller's scheme, ${caller.scheme}`);
+    return among('principal()', schemes, caller);
   });
   const reader: Resolver = { ...plain, readsCaller: true };
   if (schemes.length === 0) typedByRoute.add(reader);

@@ -50,7 +50,9 @@ export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> 
 /** The schemes, any one of which may name the caller. With `'anonymous'`, there need not be one. */
 export type Callers = readonly (Scheme | 'anonymous')[];
 
-export type PrincipalOf<S> = S extends Scheme<infer Caller> ? Caller : undefined;
+/** An untyped scheme is not taken for `'anonymous'`. */
+export type PrincipalOf<S> =
+  S extends Scheme<infer Caller> ? Caller : unknown extends S ? never : undefined;
 
 export function schemesIn(owner: string, callers: Callers): Scheme[] {
   const schemes = callers.filter((one) => one !== 'anonymous');

@@ -255,6 +255,13 @@ test('an HTTP API is set up for policies when the authorizer gives those', async
   expect(all('ApiGatewayV2::Authorizer')[0]).not.toHaveProperty('EnableSimpleResponses');
 });
 
+test("a setting that is both a scheme's and an argument is granted to both functions", async () => {
+  const { grantsOf } = await synth(`((issuer) => to('GET /', [bearerJwt({ issuer, audience: 'a' })],
+    { args: { issuer: config(issuer, z.string()) } }))(ssmParameter('/issuer'))`);
+  for (const name of ['Handler', 'Authorizer'])
+    expect(grantsOf(name)).toContain('ssm:GetParameter parameter/issuer');
+});
+
 test('a REST API gets one name for each variable, and the methods that the handler would fall to', async () => {
   const { guards } = await synth(
     "to('GET /a/{id}', [partner]), to('GET /a/{name}/{id}', 'public'), to('POST /a/mine', 'public')",

@@ -28,11 +28,9 @@ export function curl(
   origin: string,
 ): string {
   const cookie = cookies.map(([name, value]) => `${name}=${encodeURIComponent(value)}`).join('; ');
-  const all = [
-    ...headers,
-    ['cookie', cookie],
-    ['content-type', body && 'type' in body ? body.type : undefined],
-  ];
+  const needsType =
+    body && 'type' in body && !headers.some(([name]) => /^content-type$/i.test(name));
+  const all = [...headers, ['cookie', cookie], ['content-type', needsType && body.type]];
   return [
     method === 'GET' ? 'curl -i' : method === 'HEAD' ? 'curl -I' : `curl -i -X ${method}`,
     quote(origin + target),
@@ -46,6 +44,9 @@ function bodyFlags(body: SampleBody): string[] {
   if ('text' in body) return [`--data-raw ${quote(body.text)}`];
   return [
     ...body.fields.map(([name, value]) => `--form-string ${quote(`${name}=${value}`)}`),
+    ...body.json.map(
+      ([name, text]) => `-F ${quote(`${name}=${JSON.stringify(text)};type=application/json`)}`,
+    ),
     ...body.files.map(
       ([name, type]) => `-F ${quote(`${name}=example;filename=example;type=${type}`)}`,
     ),

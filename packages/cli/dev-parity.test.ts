@@ -18,9 +18,9 @@ export const api = gatebind.createApi({
     act('view', 'clerk'),
     act('approve', 'boss'),
     staff.route('PUT /xml', { consumes: [xml()], args: { note: body(Note) }, handler: ({ note }) => note }),
-    staff.route('PUT /form', { consumes: [gatebind.form()], args: { note: body(Note) }, handler: ({ note }) => note }),
+    staff.route('PUT /form', { consumes: [gatebind.form()], args: { raw: body(z.unknown()), note: body(z.strictObject(Note.shape)) }, handler: ({ note }) => note }),
     staff.route('POST /files', {
-      args: { photo: file('photo', { types: ['image/*'] }), note: body(Note) },
+      args: { photo: file('photo', { types: ['image/*'] }), note: body(Note), meta: body('meta', Note) },
       handler: ({ photo }) => gatebind.download(photo.bytes, { name: photo.name }),
     }),
     staff.route('GET /owners/{id}', { args: { id: path(z.int()), q: matrix(z.int()), ip: clientIp() }, handler: (args) => args }),
@@ -62,6 +62,7 @@ test.each(['rest', 'http'])(
       ['photo', new File([bytes], 'é.png', { type: 'image/png' })],
     ])
       body.append(name, value);
+    body.append('meta', new Blob(['{"n":1,"tags":["a","b"]}'], { type: 'application/json' }));
     const echoed = await send('POST', '/staff/files', { body });
     expect([await echoed.bytes(), echoed.headers.get('content-disposition')]).toEqual([
       bytes,

@@ -5,6 +5,7 @@ export type SampleBody =
   | { readonly type: string; readonly text: string }
   | {
       readonly fields: readonly (readonly [name: string, value: string])[];
+      readonly json: readonly (readonly [name: string, text: string])[];
       readonly files: readonly (readonly [name: string, type: string])[];
     };
 
@@ -26,7 +27,15 @@ export async function sampleBody(
   const [converter] = definition.consumes ?? [];
   const type = exactType(converter?.types ?? ['application/json']);
   if (required.length > 0 || (type === 'multipart/form-data' && value !== undefined)) {
-    return { fields: pairsOf(value), files: [...new Map(required)] };
+    const all = Object.entries(Object(value));
+    const nested = all.filter(([, field]) =>
+      [field].flat().some((item) => typeof item === 'object'),
+    );
+    return {
+      fields: pairsOf(Object.fromEntries(all.filter((entry) => !nested.includes(entry)))),
+      json: nested.map(([name, field]) => [name, toJson(field)]),
+      files: [...new Map(required)],
+    };
   }
   if (value === undefined) return undefined;
   const request = new Exchange({ httpMethod: 'GET', path: '/' }, readOptions({}));

@@ -1,4 +1,5 @@
 import type { Route } from '../api/index.ts';
+import { isMapSchema } from '../binder/index.ts';
 import { pairsOf, type SampleBody, sampleBody } from './sample-body.ts';
 import { sampleOf } from './sample-value.ts';
 
@@ -47,10 +48,13 @@ function partsOf({ plan, definition }: Route, known: Known): Record<string, unkn
     const { name, schema, matrix, file } = input;
     const place = matrix ? `;${matrix.pathVariable ?? ''}` : input.in;
     const isKnown = name !== undefined && Object.hasOwn(known, name);
+    // Such as `body(z.unknown())`, beside the argument that does say what the body is.
+    if (name === undefined && parts[place] !== undefined && !isMapSchema(schema)) continue;
     if (file || (schema._zod.optin !== undefined && !isKnown && place !== 'path')) continue;
+    const earlier = parts[place];
     const value = isKnown ? known[name] : sampleOf(schema, known);
     const part = name === undefined ? value : { [name]: value };
-    parts[place] = isObject(part) ? { ...Object(parts[place]), ...part } : part;
+    parts[place] = isObject(part) ? { ...(isObject(earlier) ? earlier : {}), ...part } : part;
   }
   for (const { in: place, name, value } of definition.when?.terms ?? []) {
     const isOther = ([key]: [string, unknown]) =>

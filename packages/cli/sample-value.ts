@@ -23,7 +23,8 @@ export function sampleOf(schema: Schema, known: Json): unknown {
         if (type === 'bigint') jsonSchema.type = 'integer';
       },
     });
-    return sample(root, { known, root });
+    // An empty list, written as CSV, would be no body at all.
+    return sample(root.maxItems === 0 ? root : { minItems: 1, ...root }, { known, root });
   } catch {
     // Such as a schema with no finite value. The line is then one to edit, and the app still runs.
     return 'example';

@@ -45,7 +45,6 @@ export function planGateway({ spec }: Authorizer, options: PlanOptions): Gateway
 
   const routes = gatewayPaths(kind, api.endpoints).flatMap((at) => {
     const methods = methodsAt(kind, at, api);
-    if (!api.head && methods.get('HEAD')?.isImplied) methods.delete('HEAD');
     const guards = new Map([...methods].map(([method, endpoint]) => [method, guardFor(endpoint)]));
     // A preflight has no credential. An HTTP API answers one itself, unless a route catches it.
     const needsOptions =
