@@ -14,10 +14,8 @@ import {
   http,
   isPreflight,
   matchTemplate,
-  noRoute,
   Problem,
   readOptions,
-  toProblem,
 } from '../http/index.ts';
 import { authorizerOf } from './authorizer.ts';
 import {
@@ -28,8 +26,9 @@ import {
 import type { Route } from './route.ts';
 import { type Carrier, type Chain, chainOf } from './route-chain.ts';
 import { corsOf } from './route-cors.ts';
+import { matchRoute } from './route-match.ts';
 import { routeTerritory } from './route-territory.ts';
-import { createRouter, type Endpoint, type Router, routeOf } from './router.ts';
+import { createRouter } from './router.ts';
 
 export interface Api {
   /** The Lambda handler, for every HTTP event source. */
@@ -94,7 +93,7 @@ export function createApi(options: ApiOptions): Api {
         exchange.commonHeaders = corsHeaders(cors, exchange);
         if (isPreflight(exchange)) return unrouted({ [EXCHANGE]: exchange }, context);
       }
-      const route = match(router, exchange);
+      const route = matchRoute(router, exchange);
       if (route instanceof Problem)
         return unrouted({ [EXCHANGE]: exchange, problem: route }, context);
       exchange.route = route.key;
@@ -104,37 +103,4 @@ export function createApi(options: ApiOptions): Api {
       return (chains.get(route) as Chain)({ ...exchange.event, [EXCHANGE]: exchange }, context);
     },
   };
-}
-
-/** With `matrix()`, `/docs/internal;` would bind as a path that another route guards. */
-function isDisguised(
-  router: Router,
-  found: Endpoint,
-  { plan }: Route,
-  { method, segments }: Exchange,
-): boolean {
-  if (!segments.some((segment) => segment?.includes(';'))) return false;
-  if (!plan.stages.flat().some(({ inputs }) => inputs.some((input) => input.matrix))) return false;
-  const bare = router.match(
-    method,
-    segments.map((segment) => segment?.split(';')[0]),
-  );
-  return bare !== found && !(bare instanceof Set);
-}
-
-function match(router: Router, exchange: Exchange): Route | Problem {
-  const found = router.match(exchange.method, exchange.segments);
-  try {
-    if (!(found instanceof Set)) {
-      const route = routeOf(found, exchange);
-      return isDisguised(router, found, route, exchange) ? noRoute() : route;
-    }
-  } catch (error) {
-    return toProblem(error);
-  }
-  if (found.size === 0) return noRoute();
-  const headers = { allow: [...found].sort().join(', ') };
-  return new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
-    headers,
-  });
 }

@@ -1,0 +1,37 @@
+import { type Exchange, noRoute, Problem, toProblem } from '../http/index.ts';
+import type { Route } from './route.ts';
+import { type Endpoint, type Router, routeOf } from './router.ts';
+
+/** The route that a request is for, or why it has none. */
+export function matchRoute(router: Router, exchange: Exchange): Route | Problem {
+  const found = router.match(exchange.method, exchange.segments);
+  try {
+    if (!(found instanceof Set)) {
+      const route = routeOf(found, exchange);
+      return isDisguised(router, found, route, exchange) ? noRoute() : route;
+    }
+  } catch (error) {
+    return toProblem(error);
+  }
+  if (found.size === 0) return noRoute();
+  const headers = { allow: [...found].sort().join(', ') };
+  return new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
+    headers,
+  });
+}
+
+/** With `matrix()`, `/docs/internal;` would bind as a path that another route guards. */
+function isDisguised(
+  router: Router,
+  found: Endpoint,
+  { plan }: Route,
+  { method, segments }: Exchange,
+): boolean {
+  if (!segments.some((segment) => segment?.includes(';'))) return false;
+  if (!plan.stages.flat().some(({ inputs }) => inputs.some((input) => input.matrix))) return false;
+  const bare = router.match(
+    method,
+    segments.map((segment) => segment?.split(';')[0]),
+  );
+  return bare !== found && !(bare instanceof Set);
+}
