@@ -25,12 +25,15 @@ export function choose(routes: readonly Route[], exchange: Exchange): Route {
   for (const name of new Set(all.flatMap((term) => (term.in === 'header' ? term.name : [])))) {
     exchange.varyOn(name);
   }
-  const held = all.filter((term) => holds(term, all, exchange));
+  const held = all.filter((term) => holds(term, exchange));
   const met = routes.filter((route) => termsOf(route).every((term) => held.includes(term)));
   const required = met.flatMap(termsOf);
   const best = met.find((route) =>
     required.every((term) => termsOf(route).some((own) => implies(own, term))),
   );
+  const misspelt = all.filter((term) => isMisspelt(term, best ? termsOf(best) : [], exchange));
+  if (misspelt.length > 0)
+    throw refusal(misspelt, 'Must be one value, spelt exactly as its route has it');
   if (best) return best;
   // The values are not told, as the caller is not yet known and one may be a secret.
   if (met.length > 0)
@@ -42,27 +45,30 @@ export function choose(routes: readonly Route[], exchange: Exchange): Route {
   );
 }
 
-function holds(term: Term, all: readonly Term[], { query, headers }: HttpRequest): boolean {
-  const { name, value: wanted } = term;
-  const sent =
-    term.in === 'query'
-      ? [...query.all(name), ...query.all(`${name}[]`)]
-      : headers
-          .all(name)
-          .map(name === 'content-type' ? (one) => parseMediaType([one]).type : String);
-  if (typeof wanted === 'boolean') return wanted === sent.length > 0;
-  // In each case below, another route could bind the value that this one guards.
+function sentFor({ in: place, name }: Term, { query, headers }: HttpRequest): readonly string[] {
+  if (place === 'query') return [...query.all(name), ...query.all(`${name}[]`)];
+  return headers
+    .all(name)
+    .map((one) => (name === 'content-type' ? parseMediaType([one]).type : one));
+}
+
+function holds(term: Term, request: HttpRequest): boolean {
+  const sent = sentFor(term, request);
+  if (typeof term.value === 'boolean') return term.value === sent.length > 0;
+  // A handler that read the other value would act on what its route did not guard.
   if (sent.some((value) => value !== sent[0])) {
     throw refusal([term], 'Sent more than once, with different values');
   }
-  const [value] = sent;
-  if (value === undefined || all.some((one) => isSamePlace(one, term) && one.value === value)) {
-    return value === wanted;
-  }
-  if (value.split(',').some((part) => meaningOf(part) === meaningOf(wanted))) {
-    throw refusal([term], 'Must be one value, spelt exactly as its route has it');
-  }
-  return false;
+  return sent[0] === term.value;
+}
+
+/** Whether a route that did not ask for this very text could bind it as the value that `term` guards. */
+function isMisspelt(term: Term, chosen: readonly Term[], request: HttpRequest): boolean {
+  const { value: wanted } = term;
+  const [value] = sentFor(term, request);
+  if (typeof wanted !== 'string' || value === undefined || value === wanted) return false;
+  if (chosen.some((own) => isSamePlace(own, term) && own.value === value)) return false;
+  return [value, ...value.split(',')].some((part) => meaningOf(part) === meaningOf(wanted));
 }
 
 /** The same for texts that an argument could bind to one value. */

@@ -96,6 +96,7 @@ test.each(SOURCES)(
       [
         named('rest'),
         named('force', { query: { force: 'true' } }),
+        named('legacy', { query: { force: '1', legacy: true } }),
         named('two', { header: { v: '2' } }),
         named('two.0', { header: { v: '2.0' } }),
       ],
@@ -123,6 +124,7 @@ test.each([
     'match the same requests',
   ],
   [() => named('a', undefined, { when: { query: { a: '1' } } }), 'what matching() gives'],
+  [() => matching({ header: { 'content-type': 'text/xml; charset=utf-8' } }), 'no parameters'],
   [() => matching({}), 'needs a query value'],
   [() => matching({ query: 'a=1' }), 'a string, true or false'],
   [() => matching({ query: { a: undefined } }), 'a string, true or false'],
@@ -139,7 +141,7 @@ test.each([
 });
 
 test('a condition on Content-Type ignores its parameters', async () => {
-  const { call } = serve([named('rest'), named('xml', { header: { 'Content-Type': 'text/xml' } })]);
+  const { call } = serve([named('rest'), named('xml', { header: { 'Content-Type': 'text/Xml' } })]);
   expect(
     (await call('POST /a', { headers: { 'content-type': 'Text/XML; charset=utf-8' } })).json,
   ).toBe('xml');

@@ -1,4 +1,4 @@
-import { checkOptions, type Exchange, isToken } from '../http/index.ts';
+import { checkOptions, type Exchange, isMediaType, isToken } from '../http/index.ts';
 import { choose, implies, type Term } from './condition-choice.ts';
 import type { Route } from './route.ts';
 
@@ -31,7 +31,12 @@ export function matching(wanted: {
       if (!isNamed || (typeof value !== 'string' && typeof value !== 'boolean')) {
         throw new TypeError(`matching(): ${place} must give each name a string, true or false.`);
       }
-      return { in: place, name: place === 'header' ? name.toLowerCase() : name, value };
+      if (place === 'query') return { in: place, name, value };
+      const isType = name.toLowerCase() === 'content-type' && typeof value === 'string';
+      if (isType && !isMediaType(value.toLowerCase())) {
+        throw new TypeError('matching(): content-type takes one media type, with no parameters.');
+      }
+      return { in: place, name: name.toLowerCase(), value: isType ? value.toLowerCase() : value };
     }),
   );
   if (terms.length === 0) throw new TypeError('matching() needs a query value or a header.');

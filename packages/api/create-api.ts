@@ -97,7 +97,8 @@ export function createApi(options: ApiOptions): Api {
       if (route instanceof Problem)
         return unrouted({ [EXCHANGE]: exchange, problem: route }, context);
       exchange.route = route.key;
-      exchange.isOutermost = fromMiddy.length === 0 && !route.definition.use;
+      exchange.isOutermost =
+        !Object(fromMiddy[0]).signal && !route.definition.use?.some(({ after }) => after);
       exchange.params = matchTemplate(route.template, exchange.segments) ?? exchange.params;
       // The chain writes to its event, so it gets a copy.
       return (chains.get(route) as Chain)({ ...exchange.event, [EXCHANGE]: exchange }, context);

@@ -218,7 +218,10 @@ test("a middleware's early answer waits for the group's check, unless it is a re
     await statusOf('cached', 13),
     await statusOf({ statusCode: 429 }, 'x'),
   ]).toEqual([200, 403, 429]);
-  expect(seen).toEqual([200, 429]);
+  expect([seen, await statusOf({ statusCode: 503, secret: 'a record' }, 13)]).toEqual([
+    [200, 429],
+    403,
+  ]);
 });
 
 test("a group's check comes before a route's entities, so an outsider learns nothing from a 404", async () => {

@@ -29,9 +29,8 @@ function isDisguised(
 ): boolean {
   if (!segments.some((segment) => segment?.includes(';'))) return false;
   if (!plan.stages.flat().some(({ inputs }) => inputs.some((input) => input.matrix))) return false;
-  const bare = router.match(
-    method,
-    segments.map((segment) => segment?.split(';')[0]),
-  );
+  const bareSegments = segments.map((segment) => segment?.split(';')[0]);
+  while (bareSegments.at(-1) === '') bareSegments.pop();
+  const bare = router.match(method, bareSegments);
   return bare !== found && !(bare instanceof Set);
 }

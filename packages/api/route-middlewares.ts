@@ -7,6 +7,7 @@ import {
   type Log,
   logProblem,
   Reply,
+  readProxyResult,
   toProblem,
 } from '../http/index.ts';
 
@@ -22,9 +23,11 @@ export const earlyAnswers = new WeakMap<
 export function outerHooks(use: readonly MiddlewareObj[], log: Log): MiddlewareObj[] {
   // One that relies on its own `before`, which a 401 skips, must not turn the refusal into a 502.
   const guarded = (onError: Hook) => async (request: Request) => {
+    const { response } = request;
     try {
       return await onError(request);
     } catch (cause) {
+      request.response = response;
       const failure = new Error("A middleware's onError failed.", { cause });
       return logProblem(log, exchangeOf(request, 'use'), toProblem(failure));
     }
@@ -57,8 +60,8 @@ export function innerHooks(use: readonly MiddlewareObj[], binds: MiddlewareObj[]
           "A middleware's before gave a boolean. To go on, it gives nothing; to refuse, it throws a Problem.",
         );
       }
-      const status = result instanceof Reply ? result.status : Object(result).statusCode;
-      const isRefusal = result instanceof Error || status >= 400;
+      const status = result instanceof Reply ? result.status : readProxyResult(result)?.status;
+      const isRefusal = result instanceof Error || Number(status) >= 400;
       if (isRefusal || !earlier) earlyAnswers.set(exchange, { result, isRefusal });
     },
   }));

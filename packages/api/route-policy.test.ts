@@ -32,7 +32,7 @@ const table = fc.uniqueArray(
 );
 const request = fc
   .tuple(
-    fc.constantFrom('GET', 'GET', 'HEAD', 'POST'),
+    fc.constantFrom(...Array(10).fill(['GET', 'GET', 'POST']).flat(), 'HEAD'),
     fc.array(fc.constantFrom('a', 'a', 'b', 'x', '*'), { maxLength: 5 }),
     fc.constantFrom('', '', '/'),
   )
@@ -49,13 +49,15 @@ test('a cached policy blocks no one, and with the handler admits just whom the h
     request,
     fc.array(request, { minLength: 15, maxLength: 15 }),
     async (rows, first, later) => {
+      // A gateway has HEAD routes only on request.
+      const head = [first, ...later].some((one) => one.startsWith('HEAD'));
       const routes = rows.map(([method, path, access]) =>
         route(`${method} ${path.replace(/\{/g, (_, at) => `{v${at}`)}`, {
           ...access,
           handler: () => 'ok',
         }),
       );
-      const { authorizer, handler } = createApi({ routes, head: true, log() {} });
+      const { authorizer, handler } = createApi({ routes, head, log() {} });
       const { result } = await ask(authorizer, 'rest', first, headers);
       // A 401 is not cached.
       for (const next of result ? [first, ...later] : []) {

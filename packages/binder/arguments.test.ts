@@ -131,10 +131,10 @@ describe.each(SOURCES)('%s', (source) => {
         route('GET /docs/internal', { auth: 'public', handler: () => 'internal' }),
         route('GET /docs/{rest+}', { auth: 'public', args, handler: ({ rest }) => rest }),
       ];
-      const all = ['other;', 'internal;', 'a/..;/b'].map((rest) =>
+      const all = ['other;', 'internal;', 'internal/;', 'a/..;/b'].map((rest) =>
         serve(routes, { source }).call(`GET /docs/${rest}`),
       );
-      expect((await Promise.all(all)).map(({ status }) => status)).toEqual([200, 404, 400]);
+      expect((await Promise.all(all)).map(({ status }) => status)).toEqual([200, 404, 404, 400]);
     });
 
     test('reads the rest of a path, and a route without it keeps its semicolons', async () => {

@@ -29,6 +29,6 @@ export {
   resolver,
   type ValueOf,
 } from './resolver.ts';
-export { toBoolean, toNumber } from './scalars.ts';
+export { toBoolean, toMember, toNumber } from './scalars.ts';
 export { alternativesOf, definitionOf, isSchema, type Schema } from './schema-tree.ts';
 export { describeIssues, type Validator, validator } from './validator.ts';

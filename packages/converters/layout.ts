@@ -6,6 +6,7 @@ import {
   isMapSchema,
   membersOf,
   type Schema,
+  toMember,
 } from '../binder/index.ts';
 import type { Branch } from './text-tree.ts';
 
@@ -76,14 +77,13 @@ function layoutOf(schemas: readonly Schema[]): Layout {
   };
 }
 
-function agrees(object: Schema, { fields }: Branch): boolean {
+function agrees(object: Schema, branch: Branch): boolean {
   const definition = definitionOf(object);
-  return Object.entries(definition.type === 'object' ? definition.shape : {}).every(
-    ([name, field]) => {
-      const [sent] = fields.get(name.replace(/^@/, '')) ?? [];
-      const { values } = field._zod;
-      if (!values || typeof sent !== 'string') return true;
-      return [...values].some((value) => String(value).toLowerCase() === sent.trim().toLowerCase());
-    },
-  );
+  const shape = new Map(Object.entries(definition.type === 'object' ? definition.shape : {}));
+  return [...branch.fieldsFor(shape)].every(([name, [sent]]) => {
+    const values = shape.get(name)?._zod.values;
+    const text = typeof sent === 'string' ? sent.trim() : '';
+    // The schema converts the text in this same way.
+    return !values || text === '' || values.has(toMember([...values])(text) as never);
+  });
 }

@@ -27,14 +27,7 @@ export class MultipartContent extends TextContent {
       parts.get(name)?.filter((part) => part.filename === undefined) ?? [];
     const fields: Fields = {
       names: () => [...parts.keys()].filter((name) => ofField(name).length > 0),
-      all: (name) =>
-        within(name, () => {
-          const own = ofField(name);
-          const isFile = own.length === 0 && parts.get(name)?.some(({ filename }) => filename);
-          if (isFile)
-            throw invalidBody('Sent as a file, but the route binds it with body(), and not file()');
-          return own.map(textOf);
-        }),
+      all: (name) => within(name, () => ofField(name).map(textOf)),
     };
     super(({ field, schema, fromFields, fromJson }) => {
       // A browser sends a Blob of JSON as a file, so here a file counts too.

@@ -38,7 +38,7 @@ function headersOf(part: MultipartPart): MultipartPart['headers'] {
 /** The parser's own reading drops every backslash, which browsers send as it is. */
 function parametersOf(disposition: string): Map<string, string> {
   const parameters = new Map<string, string>();
-  const pattern = /;\s*([^=;\s]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g;
+  const pattern = /;\s*([^=;\s]+)\s*=\s*(?:"((?:\\"|[^"])*)"(?=\s*(?:;|$))|([^;]*))/g;
   for (const [, key = '', quoted, bare = ''] of disposition.matchAll(pattern)) {
     if (bare.startsWith('"'))
       throw invalidBody("A part's name has a line break, or no closing quote");

@@ -3,13 +3,14 @@ import { invalidBody } from '../http/index.ts';
 /** The field that holds an element's own text, where the element is an object. */
 export const TEXT = '#text';
 
-/** Text under names, as in an XML element. Any name may come more than once. */
+/**
+ * Text under names, as in an XML element. Any name may come more than once. An element's attributes
+ * are under `@name`, and XML's own, such as `xsi:type`, under `@@name`.
+ */
 export class Branch {
   readonly fields = new Map<string, Tree[]>();
   readonly isElement: boolean;
-  /** The names that are XML elements, and not attributes. */
-  readonly elements = new Set<string>();
-  /** What an XML element holds beside those. */
+  /** What an XML element holds beside its children. */
   text = '';
 
   constructor(isElement = false) {
@@ -20,6 +21,23 @@ export class Branch {
     const values = this.fields.get(name);
     if (values) values.push(value);
     else this.fields.set(name, [value]);
+  }
+
+  elementNames(): string[] {
+    return this.isElement ? [...this.fields.keys()].filter((name) => !name.startsWith('@')) : [];
+  }
+
+  /** An attribute goes by `@name` where that is declared. Else it is a field like an element, unless it is XML's own. */
+  fieldsFor(declared: { has(name: string): boolean }): ReadonlyMap<string, readonly Tree[]> {
+    if (!this.isElement) return this.fields;
+    const fields = new Map<string, readonly Tree[]>();
+    for (const [key, values] of this.fields) {
+      const bare = key.replace(/^@+/, '');
+      const name = key !== bare && declared.has(`@${bare}`) ? `@${bare}` : bare;
+      if (name !== bare || !key.startsWith('@@'))
+        fields.set(name, fields.get(name)?.concat(values) ?? values);
+    }
+    return fields;
   }
 }
 

@@ -47,18 +47,19 @@ export function fitTree(root: Tree, field: string | undefined, schema: Schema) {
     if (typeof only === 'string') return only.trim() === '' ? [] : sent;
     if (!(only instanceof Branch && only.isElement)) return sent;
     // The root cannot be repeated, so it is always what wraps.
-    const [name = '', ...others] = only.elements;
+    const [name = '', ...others] = only.elementNames();
     const wrapped = isRoot && others.length === 0 && only.fields.get(name);
-    return wrapped || itemsIn(only, layoutFor(layout.itemAt(0)));
+    return wrapped || itemsIn(only, layoutFor(layout.itemAt(0)), layoutFor);
   }
 
   function fitOne(tree: Tree, layout: Layout, at: Path): unknown {
     if (isList(tree)) return fit([tree], NO_SCHEMA, at);
     if (tree instanceof Branch) {
       // Attributes that the schema has no place for are dropped, as unknown fields are.
-      const isText =
-        tree.isElement && tree.elements.size === 0 && !layout.takesObject && !layout.isOpen;
-      return isText ? fitText(tree.text, layout) : fitObject(tree, layout, at);
+      const keepsAttributes =
+        (layout.takesObject || layout.isOpen) && tree.fieldsFor(layout.byName).size > 0;
+      const isText = tree.isElement && tree.elementNames().length === 0 && !keepsAttributes;
+      return isText ? fitOne(tree.text, layout, at) : fitObject(tree, layout, at);
     }
     if (typeof tree !== 'string') return tree.value;
     const isBlankObject = tree.trim() === '' && !layout.isOptional;
@@ -72,12 +73,12 @@ export function fitTree(root: Tree, field: string | undefined, schema: Schema) {
   function fitObject(branch: Branch, layout: Layout, at: Path): unknown {
     const member = layout.memberFor(branch);
     const { byName, rest, takesObject } = member ? layoutFor([member]) : layout;
-    const { fields, elements, text } = branch;
+    const { text } = branch;
+    const fields = branch.fieldsFor(byName);
     const hasText = text.trim() !== '' || (byName.has(TEXT) && !fields.has(TEXT));
     const own: [string, Tree[]][] = hasText ? [[TEXT, [text]]] : [];
     const object: Record<string, unknown> = Object.create(null);
-    for (const [sentAs, sent] of [...fields, ...own]) {
-      const name = !elements.has(sentAs) && byName.has(`@${sentAs}`) ? `@${sentAs}` : sentAs;
+    for (const [name, sent] of [...fields, ...own]) {
       const schemas = byName.get(name) ?? rest;
       if (schemas.length === 0 && takesObject) continue;
       const value =
@@ -91,7 +92,11 @@ export function fitTree(root: Tree, field: string | undefined, schema: Schema) {
 
   if (field === undefined) return { value: fit([root], [schema], []), errors };
   return {
-    value: fit((root instanceof Branch && root.fields.get(field)) || [], [schema], [field]),
+    value: fit(
+      (root instanceof Branch && root.fieldsFor(new Set([field])).get(field)) || [],
+      [schema],
+      [field],
+    ),
     errors,
   };
 }
@@ -103,7 +108,7 @@ function isListed(sent: readonly Tree[], layout: Layout): boolean {
   if (isList(only)) return true;
   if (!layout.takesList || layout.isOpen) return false;
   if (!(only instanceof Branch)) return typeof only === 'string' && !layout.takesScalar;
-  return !layout.takesScalar || (only.elements.size > 0 && !layout.takesObject);
+  return !layout.takesScalar || (only.elementNames().length > 0 && !layout.takesObject);
 }
 
 /** A string keeps its white space. Around anything else, that is only layout. */

@@ -3,12 +3,8 @@ import { type Exchange, invalidBody, readText } from '../http/index.ts';
 import { Branch, type Tree } from './text-tree.ts';
 import { XSI } from './xml-writer.ts';
 
-/** Attributes that are about the document, and are not fields. */
-const RESERVED = [
-  'http://www.w3.org/XML/1998/namespace space',
-  ...['nil', 'schemaLocation', 'noNamespaceSchemaLocation'].map((name) => `${XSI} ${name}`),
-];
 const XMLNS = 'http://www.w3.org/2000/xmlns/';
+const XML = 'http://www.w3.org/XML/1998/namespace';
 
 /** Given millions of line breaks at once, the parser takes over 100 MB to normalize them. */
 const CHUNK = 16_384;
@@ -52,7 +48,7 @@ export function readXml(exchange: Exchange): Tree {
     if (open.length >= xmlDepth) throw invalidBody(`Nested more than ${xmlDepth} levels deep`);
     const branch = new Branch(true);
     for (const { uri, local, value } of Object.values(tag.attributes)) {
-      if (uri !== XMLNS && !RESERVED.includes(`${uri} ${local}`)) branch.add(local, value);
+      if (uri !== XMLNS) branch.add(`${uri === XML || uri === XSI ? '@@' : '@'}${local}`, value);
     }
     open.push({ tag, branch });
   };
@@ -64,7 +60,6 @@ export function readXml(exchange: Exchange): Tree {
     const closed = open.pop();
     if (!closed) return;
     const { tag, branch } = closed;
-    current().elements.add(tag.local);
     current().add(
       tag.local,
       isNil(tag) ? { value: null } : branch.fields.size > 0 ? branch : branch.text,

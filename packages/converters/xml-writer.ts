@@ -10,35 +10,54 @@ export function isXmlName(name: unknown): boolean {
 
 /** Fields are elements, and a field's list repeats its name. Any other list holds `item` elements. */
 export function writeXml(root: string, data: unknown): string {
-  return `<?xml version="1.0" encoding="UTF-8"?>${element(root, data)}`;
+  return `<?xml version="1.0" encoding="UTF-8"?>${element(root, data, ['xml', 'xmlns'])}`;
 }
 
-function element(key: string, value: unknown): string {
-  const name = checked(key);
+/** `inScope` has the namespace prefixes that have been declared. */
+function element(key: string, value: unknown, inScope: readonly string[]): string {
+  const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
+  const fields = isObject ? Object.entries(value) : [];
+  const prefixes = [
+    ...inScope,
+    ...fields.flatMap(([field]) => /^@xmlns:(.+)/.exec(field)?.[1] ?? []),
+  ];
+  const name = checked(key, prefixes);
   if (value === null) return `<${name} xmlns:xsi="${XSI}" xsi:nil="true"/>`;
   if (Array.isArray(value))
-    return `<${name}>${value.map((item) => element('item', item)).join('')}</${name}>`;
-  if (typeof value !== 'object') return `<${name}>${escaped(value, /[&<>\r]/g)}</${name}>`;
+    return `<${name}>${value.map((item) => element('item', item, prefixes)).join('')}</${name}>`;
+  if (!isObject) return `<${name}>${escaped(value, /[&<>\r]/g)}</${name}>`;
 
   const attributes = new Map<string, string>();
   let content = '';
-  for (const [field, held] of Object.entries(value)) {
+  for (const [field, held] of fields) {
     // Beside text, a plain value can only have been an attribute.
     const isAttribute = field.startsWith('@') || (TEXT in value && typeof held !== 'object');
     if (field === TEXT) content += escaped(held ?? '', /[&<>\r]/g);
     else if (!isAttribute)
-      content += (Array.isArray(held) ? held : [held]).map((one) => element(field, one)).join('');
+      content += repeated(held)
+        .map((one) => element(field, one, prefixes))
+        .join('');
     else if (held !== null)
-      attributes.set(checked(field.replace(/^@/, '')), escaped(held, /[&<"\t\n\r]/g));
+      attributes.set(checked(field.replace(/^@/, ''), prefixes), escaped(held, /[&<"\t\n\r]/g));
   }
   const written = [...attributes].map(([attribute, text]) => ` ${attribute}="${text}"`);
   return `<${name}${written.join('')}>${content}</${name}>`;
 }
 
-function checked(name: string): string {
-  if (isXmlName(name)) return name;
+/** What a field's name is written for. A lone item that is blank or a list would read as the list itself, so it is wrapped. */
+function repeated(held: unknown): readonly unknown[] {
+  if (!Array.isArray(held)) return [held];
+  const [only] = held;
+  const isBlank =
+    typeof only === 'object' ? Object.keys(only ?? {}).length === 0 : String(only).trim() === '';
+  return held.length === 1 && (isBlank || Array.isArray(only)) ? [held] : held;
+}
+
+function checked(name: string, prefixes: readonly string[]): string {
+  const [prefix = '', local] = name.split(':');
+  if (isXmlName(name) && (local === undefined || prefixes.includes(prefix))) return name;
   throw new TypeError(
-    `xml() cannot write the key ${JSON.stringify(name.slice(0, 40))}, which is no XML name.`,
+    `xml() cannot write the key ${JSON.stringify(name.slice(0, 40))}: it is no XML name, or its prefix is not declared.`,
   );
 }
 

@@ -26,7 +26,7 @@ describe.each(SOURCES)('%s', (source) => {
   test('elements and attributes are converted by the schema', async () => {
     const Order = z.strictObject({
       id: z.bigint(),
-      lang: z.string(),
+      '@lang': z.string(),
       zip: z.string(),
       paid: z.boolean(),
       due: z.date(),
@@ -46,7 +46,7 @@ describe.each(SOURCES)('%s', (source) => {
       </o:order>`;
     expect(await read(Order, sent, { source })).toEqual({
       id: 9007199254740993n,
-      lang: 'en',
+      '@lang': 'en',
       zip: '00501',
       paid: true,
       due: new Date('2026-01-31'),
@@ -121,6 +121,31 @@ test.each([
   [z.array(Line), '<all><line sku="mug" qty="2"/></all>', [mug]],
   [z.tuple([z.int().optional(), z.boolean()]), '<a><x/><x>on</x></a>', [undefined, true]],
   [z.int(), '<count> 7 </count>', 7],
+  [
+    z.object({ note: z.array(z.object({ id: z.int(), note: z.string().optional() })) }),
+    '<a><note><note id="1"/><note id="2"/></note></a>',
+    { note: [{ id: 1 }, { id: 2 }] },
+  ],
+  [
+    z.object({ l: z.array(z.looseObject({ sku: z.string() })) }),
+    '<a><l><line sku="a"/></l></a>',
+    { l: [{ sku: 'a' }] },
+  ],
+  [
+    z.strictObject({ lang: z.string(), tags: z.array(z.string()) }),
+    '<a xml:lang="en"><lang>fr</lang><tags xml:id="t"/></a>',
+    { lang: 'fr', tags: [] },
+  ],
+  [z.object({ '@id': z.int(), id: z.int() }), '<a id="1"><id>2</id></a>', { '@id': 1, id: 2 }],
+  [z.unknown(), '<a xml:lang="en">x</a>', 'x'],
+  [
+    z.union([
+      z.object({ m: z.enum(['a']).optional(), x: z.int() }),
+      z.object({ y: z.int().optional() }),
+    ]),
+    '<a><m/><x>1</x></a>',
+    { x: 1 },
+  ],
   [z.object({ n: z.int().default(1) }), '<a/>', { n: 1 }],
   [z.object({ n: z.int() }), '<a n="1"><n> 1 </n></a>', { n: 1 }],
   [z.object({ price: z.number() }), '<a><price unit="EUR">2.5</price></a>', { price: 2.5 }],
@@ -171,6 +196,12 @@ test.each([
   [Title, '<a><title>x</title><title>y</title></a>', '/title', 'more than once'],
   [Title, '<a><title>x <b>y</b></title></a>', '/title', 'expected string'],
   [Title, '<a/>', '/title', 'Required'],
+  [
+    z.object({ r: z.array(z.array(z.int())) }),
+    '<a><r><n>1</n><n>2</n></r></a>',
+    '/r',
+    'one item or a list',
+  ],
   [
     lines,
     '<a><lines sku="mug" qty="2"><replaces sku="old" qty="9"/></lines></a>',
@@ -274,6 +305,7 @@ test.each([
   { 'a><b': 1 },
   { '1st': 1 },
   { '@a b': 1 },
+  { 'og:title': 1 },
   { '@a': {} },
   { a: '\0' },
   new Uint8Array(1),
@@ -290,17 +322,17 @@ test('what is written reads back the same', () => {
   const order = fc.record({
     '@id': text,
     note: fc.option(text),
+    tags: fc.array(fc.option(text), { maxLength: 2 }),
     lines: fc.array(line, { maxLength: 2 }),
-    grid: fc.array(fc.array(fc.boolean(), { minLength: 2, maxLength: 3 }), {
-      minLength: 2,
-      maxLength: 3,
-    }),
+    grid: fc.array(fc.array(fc.boolean(), { maxLength: 2 }), { maxLength: 2 }),
   });
+  const list = (item) => z.array(item).default([]);
   const Order = z.object({
     '@id': z.string(),
     note: z.string().nullable(),
-    lines: z.array(z.object({ sku: z.string(), sizes: z.array(z.int()).default([]) })).default([]),
-    grid: z.array(z.array(z.boolean())),
+    tags: list(z.string().nullable()),
+    lines: list(z.object({ sku: z.string(), sizes: list(z.int()) })),
+    grid: list(z.array(z.boolean())),
   });
   const property = fc.asyncProperty(order, async (value) => {
     expect(await read(Order, (await written(value)).body)).toEqual(value);

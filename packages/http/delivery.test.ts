@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import middy from '@middy/core';
+import cors from '@middy/http-cors';
 import * as fc from 'fast-check';
 import { apiKey, http, reply, route } from 'gatebind';
 import { describe, expect, test } from 'vitest';
@@ -162,13 +163,27 @@ test('a result that a middleware further out compresses is judged as it is sent'
       [handler, '/b'],
       [plain, '/'],
     ]) {
-      const response = await clientOf(lambda, 'alb')(`GET ${path}`, {
-        headers: { 'accept-encoding': 'gzip' },
-      });
+      const response = await clientOf(lambda, 'alb')(`GET ${path}`);
       expect([response.status, logs.splice(0).length]).toEqual([status, status === 500 ? 1 : 0]);
     }
   }
 });
+
+test.each(SOURCES)(
+  '%s: that late refusal keeps the CORS headers, and passes through a second http()',
+  async (source) => {
+    const { handler } = serve([open('GET /', 'a'.repeat(7 * MB))]);
+    const outer = middy()
+      .use([cors({ origin: '*' }), http({ log() {} })])
+      .handler(handler);
+    const { status, json, headers } = await clientOf(outer, source)('GET /');
+    expect([status, json.code, headers.get('access-control-allow-origin')]).toEqual([
+      500,
+      'response_too_large',
+      '*',
+    ]);
+  },
+);
 
 test('a range is cut to what fits, and a part that the handler has cut is left alone', async () => {
   const headers = { range: 'bytes=1-' };

@@ -54,7 +54,7 @@ export {
   toProblem,
   unavailable,
 } from './problem.ts';
-export type { HttpResult } from './proxy-result.ts';
+export { type HttpResult, readProxyResult } from './proxy-result.ts';
 export { type OnRefusal, reshaped } from './refusal.ts';
 export { overlay, Reply, type ReplyOptions, reply, toReply, Written, withBody } from './reply.ts';
 export type { HttpRequest, Principal } from './request.ts';

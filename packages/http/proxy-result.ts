@@ -26,7 +26,10 @@ export function readProxyResult(value: unknown): HttpResponse | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
   const result: Partial<HttpResult> = value;
   const { statusCode: status, body } = result;
-  if (typeof status !== 'number' || !Object.keys(value).every((key) => keys.has(key))) {
+  // A result that is too large has a `toJSON`. No data has a function there.
+  const isKnown = ([key, held]: [string, unknown]) =>
+    keys.has(key) || (key === 'toJSON' && typeof held === 'function');
+  if (typeof status !== 'number' || !Object.entries(value).every(isKnown)) {
     return undefined;
   }
   const headers = new ResponseHeaders();

@@ -9,7 +9,7 @@ import { render } from './render.ts';
 import { Reply, toReply } from './reply.ts';
 import type { HttpRequest, Principal } from './request.ts';
 import { type HttpResponse, serialize } from './response.ts';
-import { oversize } from './result-size.ts';
+import { oversize, withinLimit } from './result-size.ts';
 
 export interface ResultContext {
   readonly request: HttpRequest;
@@ -71,24 +71,10 @@ export function responder(options: ResponderOptions) {
   /** What goes wrong here is thrown as a problem, so that no error mapper can hide it. */
   function send(exchange: Exchange, response: () => HttpResponse): HttpResult {
     try {
-      return withinLimit(exchange, render(exchange, response()));
+      return withinLimit(exchange, render(exchange, response()), refuse);
     } catch (error) {
       throw toProblem(error);
     }
-  }
-
-  function withinLimit(exchange: Exchange, result: HttpResult): HttpResult {
-    const problem = oversize(exchange, result);
-    if (!problem) return result;
-    if (exchange.isOutermost || exchange.headers.all('accept-encoding').length === 0) throw problem;
-    // A middleware further out may yet compress it, so it is judged when Lambda serializes it.
-    return Object.assign(result, {
-      toJSON(this: HttpResult & { toJSON: unknown }) {
-        const { toJSON: _, ...last } = this;
-        const still = oversize(exchange, last);
-        return still ? refuse(exchange, still) : last;
-      },
-    });
   }
 
   function answer(exchange: Exchange, result: unknown): Awaitable<HttpResult> {

@@ -1,5 +1,6 @@
+import type { Exchange } from './exchange.ts';
 import { Problem } from './problem.ts';
-import type { HttpResult } from './proxy-result.ts';
+import { type HttpResult, readProxyResult } from './proxy-result.ts';
 import type { HttpRequest } from './request.ts';
 
 const MB = 1024 * 1024;
@@ -30,5 +31,32 @@ export function oversize(request: HttpRequest, result: HttpResult): Problem | un
       `the result takes ${size} bytes as JSON${result.isBase64Encoded ? ' in base64' : ''}, and ` +
       `${request.limits.responseBytes ? 'limits.responseBytes' : bySource} allows ${limit}: ` +
       'send it in pages or ranges, or redirect to a stored copy',
+  });
+}
+
+/** A middleware further out may yet compress or replace a large result, so that is judged as Lambda serializes it. */
+export function withinLimit(
+  exchange: Exchange,
+  result: HttpResult,
+  refuse: (exchange: Exchange, problem: Problem) => HttpResult,
+): HttpResult {
+  const problem = oversize(exchange, result);
+  if (!problem) return result;
+  if (exchange.isOutermost) throw problem;
+  return Object.assign(result, {
+    toJSON(this: HttpResult & { toJSON: unknown }) {
+      const { toJSON: _, ...last } = this;
+      const still = oversize(exchange, last);
+      if (!still) return last;
+      // Without the CORS headers that those middlewares added, a page could not read the refusal.
+      for (const [name, values] of readProxyResult(last)?.headers.entries() ?? []) {
+        if (!/^(access-control-|vary$)/i.test(name)) continue;
+        exchange.commonHeaders = {
+          ...exchange.commonHeaders,
+          [name.toLowerCase()]: values.join(', '),
+        };
+      }
+      return refuse(exchange, still);
+    },
   });
 }
