@@ -2,7 +2,7 @@ import { allOf } from '../auth/index.ts';
 import { planOf, type Resolvers } from '../binder/index.ts';
 import { checkOptions, joinPaths } from '../http/index.ts';
 import type { Group, GroupOptions } from './group-types.ts';
-import { GATES, routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
+import { GATES, ROUTE_OPTIONS, routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
 import { checkShared } from './route-checks.ts';
 import type { Auth } from './route-types.ts';
 
@@ -27,12 +27,14 @@ function groupWithin(base: string, outer: Shared, prefix: string, options: Share
   const owner = `Group "${path}"`;
   checkOptions(owner, options, SHARED_OPTIONS);
   const shared = merge(owner, outer, options);
+  // Only so that a mistake in an argument names the group, and not each of its routes.
+  planOf(owner, options.args ?? {});
   return {
     group: (more: string, inner?: Shared) => groupWithin(path, shared, more, inner),
     route(key: string, definition: Shared) {
       const [method, rest] = splitKey(`Route "${key}"`, key);
       const whole = `${method} ${joinPaths(`Route "${key}"`, path, rest)}`;
-      checkOptions(`Route "${whole}"`, definition, [...SHARED_OPTIONS, 'returns', 'handler']);
+      checkOptions(`Route "${whole}"`, definition, ROUTE_OPTIONS);
       return routeFrom(whole, merge(`Route "${whole}"`, shared, definition));
     },
   };
@@ -40,7 +42,6 @@ function groupWithin(base: string, outer: Shared, prefix: string, options: Share
 
 function merge(owner: string, outer: Shared, inner: Shared): Shared {
   checkShared(owner, inner);
-  planOf(owner, inner.args ?? {});
   // Replaced, an argument that refuses some requests would stop doing so.
   const twice = Object.keys(inner.args ?? {}).find((name) => Object.hasOwn(outer.args ?? {}, name));
   if (twice) throw new TypeError(`${owner}: its group has an argument "${twice}" already.`);

@@ -57,7 +57,7 @@ export function checkOpen(owner: string, definition: Definition, plan: Plan): vo
 
 export function checkVariables(owner: string, template: readonly TemplatePart[], plan: Plan): void {
   const variables = template.filter(({ kind }) => kind !== 'literal').map(({ text }) => text);
-  for (const input of plan.stages.flat().flatMap((step) => step.inputs)) {
+  for (const input of plan.inputs) {
     if (input.matrix && variables.length === 0) {
       throw new TypeError(
         `${owner}: matrix() reads a segment that is a {variable}, and the path has none.`,

@@ -15,9 +15,8 @@ export function corsOf(
 }
 
 function headersReadBy({ schemes, plan, definition }: Route): string[] {
-  const inputs = plan.stages.flat().flatMap((step) => step.inputs);
   const terms = definition.when?.terms ?? [];
-  return [...schemes.map(({ source }) => source), ...inputs, ...terms].flatMap((read) =>
+  return [...schemes.map(({ source }) => source), ...plan.inputs, ...terms].flatMap((read) =>
     read.in === 'header' ? (read.name ?? []) : [],
   );
 }

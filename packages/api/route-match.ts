@@ -5,16 +5,18 @@ import { type Endpoint, type Router, routeOf } from './router.ts';
 /** The route that a request is for, or why it has none. */
 export function matchRoute(router: Router, exchange: Exchange): Route | Problem {
   const found = router.match(exchange.method, exchange.segments);
+  if (found instanceof Set) return unmatched(found);
   try {
-    if (!(found instanceof Set)) {
-      const route = routeOf(found, exchange);
-      return isDisguised(router, found, route, exchange) ? noRoute() : route;
-    }
+    const route = routeOf(found, exchange);
+    return isDisguised(router, found, route, exchange) ? noRoute() : route;
   } catch (error) {
     return toProblem(error);
   }
-  if (found.size === 0) return noRoute();
-  const headers = { allow: [...found].sort().join(', ') };
+}
+
+function unmatched(allowed: ReadonlySet<string>): Problem {
+  if (allowed.size === 0) return noRoute();
+  const headers = { allow: [...allowed].sort().join(', ') };
   return new Problem(405, 'method_not_allowed', 'This path does not take this method.', {
     headers,
   });
@@ -28,7 +30,7 @@ function isDisguised(
   { method, segments }: Exchange,
 ): boolean {
   if (!segments.some((segment) => segment?.includes(';'))) return false;
-  if (!plan.stages.flat().some(({ inputs }) => inputs.some((input) => input.matrix))) return false;
+  if (!plan.inputs.some((input) => input.matrix)) return false;
   const bareSegments = segments.map((segment) => segment?.split(';')[0]);
   while (bareSegments.at(-1) === '') bareSegments.pop();
   const bare = router.match(method, bareSegments);

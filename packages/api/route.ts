@@ -71,6 +71,8 @@ export const SHARED_OPTIONS = [
   'errors',
 ];
 
+export const ROUTE_OPTIONS = [...SHARED_OPTIONS, 'returns', 'handler'];
+
 /**
  * Declares who may call a path, what it takes and what it does.
  *
@@ -96,7 +98,7 @@ export function route(key: string, given: object): Route {
 export function routeFrom(key: string, given: object): Route {
   const owner = `Route "${key}"`;
   const [method, path] = splitKey(owner, key);
-  checkOptions(owner, given, [...SHARED_OPTIONS, 'returns', 'handler']);
+  checkOptions(owner, given, ROUTE_OPTIONS);
   const definition = { ...given } as Definition;
   const { auth, args = {} } = definition;
   if (auth === undefined)

@@ -33,9 +33,10 @@ export interface Router {
 export function createRouter(routes: readonly Route[], head: boolean): Router {
   const root = emptyNode();
   const declared = routes.flatMap((route) => insert(root, route));
-  const heads = declared.flatMap((get): Endpoint | [] => {
+  const gets = head ? declared.filter(({ method }) => method === 'GET') : [];
+  const heads = gets.flatMap((get): Endpoint | [] => {
     const { methods } = nodeAt(root, get.template);
-    if (!head || get.method !== 'GET' || methods.has('HEAD') || methods.has('ANY')) return [];
+    if (methods.has('HEAD') || methods.has('ANY')) return [];
     const endpoint = { ...get, method: 'HEAD' };
     methods.set('HEAD', endpoint);
     return endpoint;

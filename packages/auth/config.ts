@@ -12,7 +12,7 @@ import {
 } from '../binder/index.ts';
 import { type Awaitable, fault, Problem, unavailable } from '../http/index.ts';
 import { declare } from './declarations.ts';
-import { env, referenceOf } from './reference.ts';
+import { env, isVariableName, referenceOf } from './reference.ts';
 
 type Read = () => Awaitable<string | undefined>;
 
@@ -32,7 +32,7 @@ export function config(source: string | Read, schema: Schema): Resolver {
   if (!['string', 'function'].includes(typeof source) || !isSchema(schema)) {
     throw new TypeError("config() takes a variable's name or a function, and a zod 4 schema.");
   }
-  if (typeof source === 'string' && !/^[a-z]\w+$/i.test(source)) {
+  if (typeof source === 'string' && !isVariableName(source)) {
     throw new TypeError("config() takes an environment variable's name, such as PAGE_SIZE.");
   }
   const reference = referenceOf(source);

@@ -10,6 +10,10 @@ export function referenceOf(setting: unknown): Reference | undefined {
   return typeof setting === 'function' ? Reflect.get(setting, 'reference') : undefined;
 }
 
+export function isVariableName(name: unknown): boolean {
+  return typeof name === 'string' && /^[a-z]\w+$/i.test(name);
+}
+
 /**
  * Reads an environment variable when it is needed, so that importing the app needs none. Unlike a
  * function of your own, it is known to `GatebindApi`, which sets it for a table and otherwise fails
@@ -19,7 +23,7 @@ export function referenceOf(setting: unknown): Reference | undefined {
  * const staff = bearerJwt({ issuer: env('JWT_ISSUER'), audience: 'invoices' });
  */
 export function env(name: string): () => string {
-  if (typeof name !== 'string' || !/^[a-z]\w+$/i.test(name)) {
+  if (!isVariableName(name)) {
     throw new TypeError("env() takes a variable's name, such as INVOICES_TABLE.");
   }
   function read(): string {

@@ -1,5 +1,6 @@
 import { type FieldError, Problem } from '../http/index.ts';
 import { resolveOnce } from './binding.ts';
+import { distinctErrors } from './failure.ts';
 import {
   isResolver,
   type Needs,
@@ -43,11 +44,7 @@ export function attempt(needs: Needs): Resolver {
     resolve({ needs: value, request }): Attempt<unknown> {
       const refused = refusedAmong(needs, value);
       if (!refused) return { ok: true, value };
-      const distinct = new Map<string, FieldError>();
-      for (const error of refused.errors) {
-        if (distinct.size < request.limits.errors) distinct.set(JSON.stringify(error), error);
-      }
-      return { ok: false, errors: [...distinct.values()] };
+      return { ok: false, errors: distinctErrors(refused.errors, request.limits.errors).errors };
     },
   });
 }

@@ -1,6 +1,6 @@
 import { type HttpRequest, isThenable, type Principal } from '../http/index.ts';
 import { type Converter, converterFor } from './content.ts';
-import type { Input, Resolver, ResolverContext } from './resolver.ts';
+import { type Input, type Resolver, type ResolverContext, readSame } from './resolver.ts';
 
 /** One piece of work, and what came of it. */
 interface Run {
@@ -45,9 +45,7 @@ function once(request: HttpRequest, run: Run, work: () => unknown): unknown {
   const { runs } = bindingOf(request);
   const known = runs.find(
     ({ by, principal, inputs }) =>
-      by === run.by &&
-      principal === run.principal &&
-      inputs.every(({ name }, i) => name === run.inputs[i]?.name),
+      by === run.by && principal === run.principal && readSame(inputs, run.inputs),
   );
   if (!known) {
     runs.push(run);

@@ -37,17 +37,24 @@ export function combine(failures: readonly unknown[], limit: number): unknown {
   const [lead] = problems.sort((a, b) => rank(a) - rank(b));
   if (problems.length < failures.length) return failures.find((one) => !(one instanceof Problem));
   if (!lead?.errors) return lead;
-  const distinct = new Map<string, FieldError>();
-  let detail = lead.message;
-  for (const error of problems.flatMap((one) => (one.status === lead.status && one.errors) || [])) {
-    const key = JSON.stringify([error.in, error.name, error.detail]);
-    if (distinct.size >= limit && !distinct.has(key)) {
-      detail += ` Only the first ${limit} errors are listed.`;
-      break;
-    }
-    distinct.set(key, error);
-  }
+  const all = problems.flatMap((one) => (one.status === lead.status && one.errors) || []);
+  const { errors, isCut } = distinctErrors(all, limit);
+  const detail = isCut
+    ? `${lead.message} Only the first ${limit} errors are listed.`
+    : lead.message;
   const { status, code, headers } = lead;
   const cause = problems.find((one) => one.status === status && one.cause)?.cause;
-  return new Problem(status, code, detail, { errors: [...distinct.values()], headers, cause });
+  return new Problem(status, code, detail, { errors, headers, cause });
+}
+
+/** The first `limit` errors that differ, and whether there were more. */
+export function distinctErrors(all: readonly FieldError[], limit: number) {
+  const distinct = new Map<string, FieldError>();
+  for (const error of all) {
+    const key = JSON.stringify([error.in, error.name, error.detail]);
+    if (distinct.size >= limit && !distinct.has(key))
+      return { errors: [...distinct.values()], isCut: true };
+    distinct.set(key, error);
+  }
+  return { errors: [...distinct.values()], isCut: false };
 }

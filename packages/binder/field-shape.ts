@@ -17,7 +17,8 @@ export interface MapShape {
 
 const isA = (schema: Schema, ...types: string[]) => types.includes(definitionOf(schema).type);
 const isList = (schema: Schema) => isA(schema, 'array', 'tuple');
-const isOpen = (schema: Schema) => isA(schema, 'any', 'unknown', 'never', 'transform', 'custom');
+export const isOpen = (schema: Schema) =>
+  isA(schema, 'any', 'unknown', 'never', 'transform', 'custom');
 
 export function fieldShape(schemas: readonly Schema[]): FieldShape {
   const options = schemas.flatMap(alternativesOf);

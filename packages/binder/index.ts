@@ -15,7 +15,14 @@ export {
 export { entity } from './entity.ts';
 export { accepted, MOST_ERRORS } from './failure.ts';
 export { fieldReader } from './field-reader.ts';
-export { type FieldShape, fieldShape, isMapSchema, mapShape, membersOf } from './field-shape.ts';
+export {
+  type FieldShape,
+  fieldShape,
+  isMapSchema,
+  isOpen,
+  mapShape,
+  membersOf,
+} from './field-shape.ts';
 export { parseJson } from './json.ts';
 export { matrix } from './matrix.ts';
 export { cookie, header, path, query } from './parameters.ts';

@@ -1,7 +1,6 @@
 import type { output } from 'zod/v4/core';
 import {
   checkFieldCount,
-  checkOptions,
   type Exchange,
   FieldMap,
   type Fields,
@@ -13,9 +12,16 @@ import {
   tailEqualTo,
 } from '../http/index.ts';
 import { fieldReader } from './field-reader.ts';
-import { fieldShape, isMapSchema, membersOf } from './field-shape.ts';
+import {
+  type FieldShape,
+  fieldShape,
+  isMapSchema,
+  type MapShape,
+  mapShape,
+} from './field-shape.ts';
+import { nameAndSchema } from './parameters.ts';
 import { type Input, type Resolver, resolver } from './resolver.ts';
-import { isSchema, type Schema } from './schema-tree.ts';
+import type { Schema } from './schema-tree.ts';
 
 interface MatrixOptions<Variable> {
   /** The path variable whose segment holds it. By default, any. */
@@ -42,14 +48,12 @@ export function matrix<S extends Schema, const Variable extends string = never>(
   options?: MatrixOptions<Variable>,
 ): Resolver<output<S>, NoInfer<Variable>>;
 export function matrix(...given: unknown[]): Resolver {
-  const name = typeof given[0] === 'string' ? given[0] : undefined;
-  const [schema, options = {}] = name === undefined ? given : given.slice(1);
-  if (!isSchema(schema) || name === '') {
-    throw new TypeError('matrix() takes a zod 4 schema, or a name and a zod 4 schema.');
-  }
-  checkOptions('matrix()', options as object, ['pathVariable']);
-  const { pathVariable } = options as MatrixOptions<string>;
+  const [name, schema, { pathVariable }] = nameAndSchema<MatrixOptions<string>>('matrix', given, [
+    'pathVariable',
+  ]);
   const read = fieldReader('path', schema);
+  // On first use, when whatever `z.lazy` names has been defined.
+  let shapes: { map: MapShape; one: FieldShape } | undefined;
   const reader = resolver({
     input: (key): Input => ({
       in: 'path',
@@ -58,9 +62,13 @@ export function matrix(...given: unknown[]): Resolver {
       matrix: { pathVariable },
     }),
     resolve({ request, inputs: [own] }) {
-      const { byName, rest } = membersOf([schema]);
+      shapes ??= { map: mapShape(schema), one: fieldShape([schema]) };
+      const {
+        map: { declared, rest },
+        one,
+      } = shapes;
       const takesList = (key: string) =>
-        fieldShape(own?.name === undefined ? (byName.get(key) ?? rest) : [schema]).takesList;
+        (own?.name === undefined ? (declared.get(key) ?? rest) : one)?.takesList === true;
       return read(parametersOf(request, pathVariable, takesList), own?.name);
     },
   });

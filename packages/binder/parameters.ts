@@ -12,18 +12,19 @@ import { type OwnKey, type Resolver, resolver } from './resolver.ts';
 import { isSchema, type Schema } from './schema-tree.ts';
 
 /** Sorts out `(schema)` from `(name, schema)`. */
-export function nameAndSchema(
-  location: Location,
+export function nameAndSchema<Options = FieldOptions>(
+  owner: string,
   given: readonly unknown[],
-): [name: string | undefined, schema: Schema, options: FieldOptions] {
+  known = ['comma'],
+): [name: string | undefined, schema: Schema, options: Options] {
   const [first] = given;
   const name = typeof first === 'string' ? first : undefined;
   const [schema, options = {}] = name === undefined ? given : given.slice(1);
   if (!isSchema(schema) || name === '') {
-    throw new TypeError(`${location}() takes a zod 4 schema, or a name and a zod 4 schema.`);
+    throw new TypeError(`${owner}() takes a zod 4 schema, or a name and a zod 4 schema.`);
   }
-  checkOptions(`${location}()`, options as object, ['comma']);
-  return [name, schema, options as FieldOptions];
+  checkOptions(`${owner}()`, options as object, known);
+  return [name, schema, options as Options];
 }
 
 function parameter(

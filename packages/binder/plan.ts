@@ -1,4 +1,11 @@
-import { type Input, isResolver, type Needs, type Resolver, type Resolvers } from './resolver.ts';
+import {
+  type Input,
+  isResolver,
+  type Needs,
+  type Resolver,
+  type Resolvers,
+  readSame,
+} from './resolver.ts';
 import { isSchema } from './schema-tree.ts';
 
 /** One run of a resolver. Values are kept in an array, at each step's `index`. */
@@ -15,6 +22,8 @@ type Gather = (values: readonly unknown[]) => unknown;
 /** The order of binding, worked out at start-up. A stage starts only if all before it succeeded. */
 export interface Plan {
   readonly stages: readonly (readonly Step[])[];
+  /** All that its resolvers read. */
+  readonly inputs: readonly Input[];
   readonly preparations: readonly NonNullable<Resolver['prepare']>[];
   readonly args: Gather;
 }
@@ -34,10 +43,7 @@ export function planOf(owner: string, args: Resolvers): Plan {
     const own = resolver.input ? [resolver.input(key)] : [];
     const inputs = [...own, ...needed.flatMap((step) => step.inputs)];
     // One resolver under two names runs twice only where the name changes what it reads.
-    const same = steps.find(
-      (step) =>
-        step.resolver === resolver && step.inputs.every(({ name }, i) => name === inputs[i]?.name),
-    );
+    const same = steps.find((step) => step.resolver === resolver && readSame(step.inputs, inputs));
     if (same) return same;
     const stage = Math.max(-1, ...needed.map((step) => step.stage)) + 1;
     const step = { index: steps.length, stage, resolver, inputs, needs };
@@ -66,5 +72,6 @@ export function planOf(owner: string, args: Resolvers): Plan {
   const stages: Step[][] = [];
   for (const step of steps) stages[step.stage] = [...(stages[step.stage] ?? []), step];
   const preparations = [...new Set(steps.flatMap(({ resolver }) => resolver.prepare ?? []))];
-  return { stages, preparations, args: gather };
+  const inputs = stages.flat().flatMap((step) => step.inputs);
+  return { stages, inputs, preparations, args: gather };
 }

@@ -96,6 +96,11 @@ export function resolver(given: Resolver | Resolver['resolve']): Resolver {
   return { ...definition };
 }
 
+/** For the inputs of one resolver, bound twice: whether the names change what it reads. */
+export function readSame(a: readonly Input[], b: readonly Input[]): boolean {
+  return a.every(({ name }, i) => name === b[i]?.name);
+}
+
 export function isResolver(value: unknown): value is Resolver {
   return typeof (value as Partial<Resolver> | null)?.resolve === 'function';
 }

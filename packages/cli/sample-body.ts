@@ -20,8 +20,7 @@ export async function sampleBody(
   { plan, definition }: Route,
   value: unknown,
 ): Promise<SampleBody | undefined> {
-  const inputs = plan.stages.flat().flatMap((step) => step.inputs);
-  const required = inputs.flatMap(({ name = '', schema, file }) =>
+  const required = plan.inputs.flatMap(({ name = '', schema, file }) =>
     file && schema._zod.optin === undefined ? [[name, exactType(file.types)] as const] : [],
   );
   const [converter] = definition.consumes ?? [];

@@ -44,7 +44,7 @@ export async function sampleRequest(route: Route, known: Known): Promise<SampleR
 /** By location. Matrix parameters are under a semicolon and their path variable. */
 function partsOf({ plan, definition }: Route, known: Known): Record<string, unknown> {
   const parts: Record<string, unknown> = {};
-  for (const input of plan.stages.flat().flatMap((step) => step.inputs)) {
+  for (const input of plan.inputs) {
     const { name, schema, matrix, file } = input;
     const place = matrix ? `;${matrix.pathVariable ?? ''}` : input.in;
     const isKnown = name !== undefined && Object.hasOwn(known, name);

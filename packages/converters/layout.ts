@@ -4,6 +4,7 @@ import {
   type FieldShape,
   fieldShape,
   isMapSchema,
+  isOpen,
   membersOf,
   type Schema,
   toMember,
@@ -44,8 +45,7 @@ export function layouts(): (schemas: readonly Schema[]) => Layout {
 function layoutOf(schemas: readonly Schema[]): Layout {
   const options = [...new Set(schemas.flatMap(alternativesOf))];
   const definitions = options.map(definitionOf);
-  const isOneOf = (types: string[]) => (one: { type: string }) => types.includes(one.type);
-  const isShaped = isOneOf(['object', 'record', 'array', 'tuple', 'null', 'undefined']);
+  const shaped = ['object', 'record', 'array', 'tuple', 'null', 'undefined'];
   const itemsAt = (index: number) =>
     definitions.flatMap((one) => {
       if (one.type === 'tuple') return one.items[index] ?? one.rest ?? [];
@@ -64,10 +64,8 @@ function layoutOf(schemas: readonly Schema[]): Layout {
     isOptional: schemas.every((one) => one._zod.optin !== undefined),
     takesAnyField: members.rest.some((one) => definitionOf(one).type !== 'never'),
     takesObject: objects.length > 0,
-    takesText: !definitions.every(isShaped),
-    isOpen:
-      options.length === 0 ||
-      definitions.some(isOneOf(['any', 'unknown', 'never', 'transform', 'custom'])),
+    takesText: !definitions.every(({ type }) => shaped.includes(type)),
+    isOpen: options.length === 0 || options.some(isOpen),
     itemAt: (index) => items[Math.min(index, longest)] ?? [],
     memberFor(branch) {
       const [only, ...others] =

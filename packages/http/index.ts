@@ -1,5 +1,5 @@
 export { type Awaitable, andThen, isThenable } from './awaitable.ts';
-export { decodeText, encodingByMark, percentDecodeIn } from './charset.ts';
+export { decodeText, percentDecodeIn } from './charset.ts';
 export {
   CORS_OVERRIDE,
   type CorsOptions,

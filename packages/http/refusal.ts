@@ -15,7 +15,7 @@ export type OnRefusal = (
 export function problemResponse(problem: Problem, more?: Problem['headers']): HttpResponse {
   const headers = { ...problem.headers, 'content-type': 'application/problem+json' };
   const own = new Reply(problem, { status: problem.status, headers });
-  return serialize(overlay(problem, new Reply(undefined, { headers: more }), own));
+  return serialize(overlay(problem, { headers: more }, own));
 }
 
 /** The problem's status and headers, such as `WWW-Authenticate`, stay unless the hook names others. */
@@ -36,5 +36,5 @@ export function reshaped(
     throw new TypeError('onRefusal must not be async.');
   }
   const given = toReply(result);
-  return serialize(overlay(given.body, new Reply(undefined, { status, headers }), given));
+  return serialize(overlay(given.body, { status, headers }, given));
 }

@@ -71,14 +71,14 @@ function ownStatus({ status, hasStatus, body }: Reply): number | undefined {
 }
 
 /** `body`, with the status and headers of `over` where it names them, and else those of `under`. */
-export function overlay(body: unknown, under: Reply, over: Reply): Reply {
+export function overlay(body: unknown, under: ReplyOptions, over: Reply): Reply {
   const taken = Object.keys(over.headers).map((name) => name.toLowerCase());
-  const kept = Object.entries(under.headers).filter(
+  const kept = Object.entries(under.headers ?? {}).filter(
     ([name]) => !taken.includes(name.toLowerCase()),
   );
   return new Reply(body, {
-    status: ownStatus(over) ?? ownStatus(under),
+    status: ownStatus(over) ?? under.status,
     headers: { ...Object.fromEntries(kept), ...over.headers },
-    cookies: [...under.cookies, ...over.cookies],
+    cookies: [...(under.cookies ?? []), ...over.cookies],
   });
 }

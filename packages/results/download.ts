@@ -28,5 +28,5 @@ export function download(bytes: Uint8Array, options: DownloadOptions): Reply<Uin
     'content-disposition': `attachment; filename="${plain}"${encoded}`,
     'x-content-type-options': 'nosniff',
   };
-  return overlay(bytes, new Reply(bytes, { headers }), new Reply(bytes, rest)) as Reply<Uint8Array>;
+  return overlay(bytes, { headers }, new Reply(bytes, rest)) as Reply<Uint8Array>;
 }

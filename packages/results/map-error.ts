@@ -48,7 +48,7 @@ function checked(mapped: unknown, error: unknown): Problem | Reply | undefined {
   if (mapped === undefined) return undefined;
   // An error must not become a 200 because a status was forgotten.
   if (mapped instanceof Reply) {
-    return overlay(mapped.body, new Reply(undefined, { status: 500 }), mapped);
+    return overlay(mapped.body, { status: 500 }, mapped);
   }
   if (!(mapped instanceof Problem)) throw new TypeError('It must give a Problem or a reply().');
   const { status, code, message, errors, headers, cause = error } = mapped;

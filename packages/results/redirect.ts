@@ -27,5 +27,5 @@ export function redirect(location: string | URL, options: RedirectOptions = {}):
   // breaks stay, to be refused as in any header.
   const encoded = percentEncode(String(location), /[^\w\r\n!#-;=?@[\]~]+|%(?![\da-f]{2})/gi);
   const target = new Reply(undefined, { status, headers: { location: encoded } });
-  return overlay(undefined, new Reply(undefined, options), target) as Reply<undefined>;
+  return overlay(undefined, options, target) as Reply<undefined>;
 }
