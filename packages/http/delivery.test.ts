@@ -2,7 +2,7 @@ import { gzipSync } from 'node:zlib';
 import middy from '@middy/core';
 import cors from '@middy/http-cors';
 import * as fc from 'fast-check';
-import { apiKey, http, reply, route } from 'gatebind';
+import { apiKey, http, Problem, reply, route } from 'gatebind';
 import { describe, expect, test } from 'vitest';
 import { clientOf, serve } from '../../test/support/client.ts';
 import { SOURCES } from '../../test/support/events.ts';
@@ -184,6 +184,16 @@ test.each(SOURCES)(
     ]);
   },
 );
+
+test('a problem that is itself too large is a logged 500 too', async () => {
+  const { call, logs } = serve([open('GET /', new Problem(409, 'conflict', 'a'.repeat(MB)))], {
+    source: 'alb',
+  });
+  expect([(await call('GET /')).json.code, logs]).toMatchObject([
+    'response_too_large',
+    [{ status: 500 }],
+  ]);
+});
 
 test('a range is cut to what fits, and a part that the handler has cut is left alone', async () => {
   const headers = { range: 'bytes=1-' };

@@ -115,7 +115,9 @@ export function responder(options: ResponderOptions) {
       // The refusal stands, in its own shape.
       logProblem(log, exchange, toProblem(new Error('onRefusal failed.', { cause })));
     }
-    return render(exchange, problemResponse(problem));
+    const result = render(exchange, problemResponse(problem));
+    // A problem may be too large as well. The one that says so is sent whatever the limit.
+    return problem.code === 'response_too_large' ? result : withinLimit(exchange, result, refuse);
   }
 
   return { answer, recover, refuse };
