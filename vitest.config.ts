@@ -12,6 +12,7 @@ export default defineConfig({
   },
   test: {
     include: ['packages/**/*.test.ts', 'test/**/*.test.ts'],
+    globalSetup: 'test/support/programs.ts',
     testTimeout: 60_000,
     hookTimeout: 60_000,
     silent: 'passed-only',

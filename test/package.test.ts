@@ -5,22 +5,30 @@ import { project, runNode } from './support/project.ts';
 
 test('each entry point exports these names, to import and require alike', () => {
   const script = `
-    const entries = ['gatebind', 'gatebind/jwt', 'gatebind/dynamodb', 'gatebind/secrets', 'gatebind/cdk'];
+    const entries = ['gatebind', 'gatebind/jwt', 'gatebind/dynamodb', 'gatebind/secrets', 'gatebind/cdk',
+      'gatebind/login', 'gatebind/redis', 'gatebind/mysql', 'gatebind/testing'];
     const required = entries.map((name) => Object.keys(require(name)).join(' '));
     Promise.all(entries.map((name) => import(name))).then((all) =>
       console.log(JSON.stringify([required, all.map((one) => Object.keys(one).join(' '))])));`;
   const names = [
     [
-      'Problem allOf anyOf apiKey attempt attribute authenticate authorize bind body bytes clientIp',
-      'config converter cookie createApi createAuthorizer currentPrincipal currentRequest currentUser',
-      'download entity env file form group hasRole hasScope header html http json mapError matching',
-      'matrix multipart path principal query rawBody rawQuery redirect renderer reply resolver route',
-      'session sessionAttribute setCookie text version withRequestContext xml',
+      'Problem allOf anyOf apiKey attempt attribute auditTo authenticate authorize basic bind',
+      'body bytes claimEquals clientIp config converter cookie createApi createAuthorizer',
+      'csrfToken currentPrincipal currentRequest currentUser download entity env file',
+      'fixedPrincipal form gatewayIam gatewayJwt group hasRole hasScope header html http',
+      'introspection isAnonymous json mapError matching matrix memorySessions multipart path',
+      'principal proxyHeader query rawBody rawQuery redirect renderer reply resolver',
+      'roleHierarchy route scheme session sessionAttribute setCookie text version',
+      'webhookSignature withRequestContext xml',
     ].join(' '),
-    'bearerJwt cognitoJwt',
-    'dynamoApiKeys dynamoEntity dynamoSessions',
+    'bearerJwt cognitoJwt hmacJwt',
+    'dynamoApiKeys dynamoEntity dynamoSessions dynamoThrottle',
     'secretsManager ssmParameter',
     'GatebindApi GatebindAuthorizer',
+    'byPassword hashPassword loginRoute logoutRoute sessionRoutes verifyPassword',
+    'redisSessions',
+    'mysqlSessions',
+    'sessionStoreChecks',
   ];
   const { stdout } = runNode(['main.cjs'], { cwd: project({ 'main.cjs': script }).cwd });
   expect(JSON.parse(stdout)).toEqual([names, names]);
@@ -63,7 +71,7 @@ test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', asyn
   expect(used).toContain('dist/jwt/bearer-jwt.js');
   expect(
     used.filter((file) =>
-      /@aws-sdk|jose|dynalite|aws-cdk|dist\/(cli|cdk|gateway|emulator|secrets|dynamodb|converters|results|auth\/session)/.test(
+      /@aws-sdk|node:net|jose|dynalite|aws-cdk|dist\/(cli|cdk|gateway|emulator|secrets|dynamodb|converters|results|schemes|auth\/session)/.test(
         file,
       ),
     ),
@@ -74,7 +82,7 @@ const FEATURES = {
   xml: 'node_modules/sax/',
   file: 'node_modules/@remix-run/',
   withRequestContext: 'node:async_hooks',
-  clientIp: 'node:net',
+  clientIp: '/client-ip.js',
   rawBody: '/raw.js',
   matrix: '/matrix.js',
   attribute: '/attribute.js',
@@ -88,6 +96,15 @@ const FEATURES = {
   group: '/group.js',
   matching: '/condition.js',
   version: '/version.js',
+  auditTo: '/auth/audit.js',
+  basic: '/schemes/basic.js',
+  introspection: '/introspection.js',
+  webhookSignature: '/webhook.js',
+  gatewayJwt: '/gateway-jwt.js',
+  proxyHeader: '/network-identity.js',
+  scheme: '/custom-scheme.js',
+  roleHierarchy: '/role-hierarchy.js',
+  memorySessions: '/memory-sessions.js',
 };
 
 test.each(Object.keys(FEATURES))(

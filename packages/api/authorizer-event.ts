@@ -1,5 +1,5 @@
-import type { Scheme } from '../auth/index.ts';
-import { Exchange, type HttpEvent, type ReadOptions } from '../http/index.ts';
+import { type Scheme, withoutPrefix } from '../auth/index.ts';
+import { Exchange, fault, type HttpEvent, type ReadOptions } from '../http/index.ts';
 
 /** A gateway's question: may this request pass? */
 export interface Question {
@@ -30,6 +30,19 @@ interface AuthorizerEvent extends HttpEvent {
 
 const ARN = /^(arn:[^:]+:execute-api:[^:]*:[^:]*:[^/]+\/[^/]+\/)(([^/]+)(\/.*)?)$/s;
 
+/** Were its body taken for empty, a signature of nothing would pass for any body. */
+class Bodiless extends Exchange {
+  override text(): never {
+    return this.bytes();
+  }
+
+  override bytes(): never {
+    throw fault(
+      'An authorizer never sees the body. Give the scheme that reads it needsBody: true.',
+    );
+  }
+}
+
 export function readQuestion(event: unknown, options: ReadOptions): Question {
   const { type, methodArn, routeArn, authorizationToken, ...request }: AuthorizerEvent =
     Object(event);
@@ -44,8 +57,8 @@ export function readQuestion(event: unknown, options: ReadOptions): Question {
   const exchange =
     type === 'TOKEN'
       ? // An ARN holds the path as the gateway's resources have it, with no base path.
-        new Exchange({ httpMethod: method, path, headers }, { ...options, basePath: [] })
-      : new Exchange({ httpMethod: method, path, ...request }, options);
+        new Bodiless({ httpMethod: method, path, headers }, { ...options, basePath: [] })
+      : new Bodiless({ httpMethod: method, path, ...request }, options);
   return {
     exchange,
     isRest: routeArn === undefined && request.version === undefined,
@@ -65,9 +78,9 @@ export function readQuestion(event: unknown, options: ReadOptions): Question {
 
 /** The event does not say which header the token came from. The handler, which can see, checks again. */
 function headerOf(token: string, schemes: readonly Scheme[]): string {
-  const names = schemes.flatMap(({ source }) => (source.in === 'header' ? source.name : []));
-  const isBearer = /^\s*bearer /i.test(token);
-  return (
-    names.find((name) => (name === 'authorization') === isBearer) ?? names[0] ?? 'authorization'
-  );
+  const sources = schemes.flatMap(({ source }) => (source.in === 'header' ? source : []));
+  const found =
+    sources.find(({ prefix }) => prefix && withoutPrefix(token.trim(), prefix) !== undefined) ??
+    sources.find(({ prefix }) => !prefix);
+  return (found ?? sources[0])?.name ?? 'authorization';
 }

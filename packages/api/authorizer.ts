@@ -3,13 +3,15 @@ import {
   type Finding,
   handOver,
   type Identify,
-  isAnonymous,
   type LabelOf,
+  lacksCredential,
+  loginDetour,
   type Policy,
   type Scheme,
   type Verify,
 } from '../auth/index.ts';
 import {
+  checkAudit,
   type Exchange,
   forbidden,
   type HttpOptions,
@@ -32,6 +34,8 @@ export interface Rule {
   readonly allow: Policy | undefined;
   /** Whether a request with no credential passes too. */
   readonly isOptional?: boolean;
+  /** Whether the handler is known to check again, so that it can be left to redirect a browser. */
+  readonly isRechecked?: boolean;
 }
 
 export interface Decision<R extends Rule> {
@@ -56,7 +60,8 @@ export function authorizerOf<R extends Rule>(
 ): Authorizer {
   const { spec, label } = territory;
   const read = readOptions(options);
-  const { log = logToConsole } = options;
+  const { log = logToConsole, audit } = options;
+  checkAudit(audit);
 
   async function authorizer(event: unknown): Promise<AuthorizerResult> {
     const question = readQuestion(event, read);
@@ -73,6 +78,8 @@ export function authorizerOf<R extends Rule>(
     const decision = await decide(exchange, rule);
     const { principal, problem, findings } = decision;
     if (problem) logProblem(log, exchange, problem);
+    if (problem) exchange.decision = { ...exchange.decision, failure: problem };
+    await audit?.record(exchange, 'authorizer');
     // A gateway caches no error. This one's message is fixed, as Lambda logs it unredacted.
     if (problem && problem.status >= 500)
       throw new Error(`${problem.code}: see the log for the reason.`);
@@ -113,7 +120,14 @@ async function decide<R extends Rule>(
     if (principal && rule.allow) enforce(rule.allow, principal);
     return { rule, principal, findings };
   } catch (error) {
-    if (rule?.isOptional && isAnonymous(error)) return { rule, findings };
+    if (rule && lacksCredential(error)) {
+      if (rule.isOptional) return { rule, findings };
+      if (rule.isRechecked && loginDetour(rule.schemes, exchange)) {
+        // The decision is the handler's, which can answer with a redirect.
+        exchange.decision = undefined;
+        return { rule, findings };
+      }
+    }
     return { rule, principal, findings, problem: toProblem(error) };
   }
 }
@@ -121,6 +135,7 @@ async function decide<R extends Rule>(
 /** A browser's preflight has no credential. One that has could get its Allow cached under it. */
 function isBarePreflight(exchange: Exchange, schemes: readonly Scheme[]): boolean {
   const isSent = ({ source }: Scheme) =>
+    source.in !== 'request' &&
     (source.in === 'cookie' ? exchange.cookies : exchange.headers).all(source.name).length > 0;
   return isPreflight(exchange) && !schemes.some(isSent);
 }

@@ -14,7 +14,9 @@ import {
   checkAuthorizerOptions,
 } from './authorizer-types.ts';
 
-interface StandaloneOptions extends AuthorizerOptions, Pick<HttpOptions, 'limits' | 'log'> {
+interface StandaloneOptions
+  extends AuthorizerOptions,
+    Pick<HttpOptions, 'limits' | 'log' | 'audit'> {
   /** The schemes, any one of which may authenticate the caller. */
   readonly auth: readonly Scheme[];
   readonly allow?: Policy;
@@ -29,8 +31,16 @@ interface StandaloneOptions extends AuthorizerOptions, Pick<HttpOptions, 'limits
  */
 export function createAuthorizer(options: StandaloneOptions): Authorizer {
   const owner = 'createAuthorizer()';
-  checkOptions(owner, options, ['auth', 'allow', 'cacheSeconds', 'response', 'limits', 'log']);
-  const { auth: schemes, allow, limits, log, ...gateway } = options;
+  checkOptions(owner, options, [
+    'auth',
+    'allow',
+    'cacheSeconds',
+    'response',
+    'limits',
+    'log',
+    'audit',
+  ]);
+  const { auth: schemes, allow, limits, log, audit, ...gateway } = options;
   checkAuthorizerOptions(owner, gateway);
   checkSchemes(`${owner}: auth`, Array.isArray(schemes) ? schemes : []);
   if (allow !== undefined) checkPolicies(`${owner}: allow`, [allow]);
@@ -43,6 +53,14 @@ export function createAuthorizer(options: StandaloneOptions): Authorizer {
         'Give each its own name option.',
     );
   }
+  const unfit = schemes.find(({ needs }) => needs);
+  if (unfit) {
+    const what = unfit.needs === 'body' ? 'the body' : "the word of the gateway's own authorizer";
+    throw new TypeError(
+      `${owner}: the scheme "${unfit.name}" needs ${what}, which no authorizer sees. ` +
+        'Give it to authenticate(), in the handler.',
+    );
+  }
   const rule = { schemes, identify: identifier(schemes), allow };
   return authorizerOf(
     {
@@ -51,6 +69,6 @@ export function createAuthorizer(options: StandaloneOptions): Authorizer {
       ruleFor: () => rule,
       resources: (_, { problem }) => ({ allow: problem ? [] : ['*'], deny: [] }),
     },
-    { limits, log },
+    { limits, log, audit },
   );
 }

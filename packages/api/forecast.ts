@@ -1,7 +1,7 @@
 import {
   type Finding,
   type Identify,
-  isAnonymous,
+  lacksCredential,
   type Scheme,
   type Verdict,
   type Verify,
@@ -45,7 +45,11 @@ export function forecaster(
       callers.get(identify) ??
       withDeadline(identify(exchange, verify), PATIENCE_MS, () => new Error('Too slow.')).catch(
         (error) =>
-          isAnonymous(error) ? 'anonymous' : toProblem(error).status < 500 ? 'refused' : 'unknown',
+          lacksCredential(error)
+            ? 'anonymous'
+            : toProblem(error).status < 500
+              ? 'refused'
+              : 'unknown',
       );
     callers.set(identify, found);
     const caller = await found;

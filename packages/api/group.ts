@@ -57,6 +57,7 @@ function merge(owner: string, outer: Shared, inner: Shared): Shared {
       outer.allow && inner.allow ? allOf(outer.allow, inner.allow) : (outer.allow ?? inner.allow),
     authorizerCacheSeconds:
       inner.authorizerCacheSeconds ?? (isOpen ? undefined : outer.authorizerCacheSeconds),
+    hideForbidden: outer.hideForbidden || inner.hideForbidden,
     use: both(outer.use, inner.use),
     consumes: inner.consumes ?? outer.consumes,
     args: { ...outer.args, ...inner.args },

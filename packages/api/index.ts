@@ -1,19 +1,31 @@
 export {
+  type AuditEvent,
   allOf,
   anyOf,
   apiKey,
+  auditTo,
   authenticate,
   authorize,
+  type Caller,
   type CallerResolver,
+  claimEquals,
   config,
+  csrfToken,
   currentUser,
   env,
   hasRole,
   hasScope,
+  isAnonymous,
+  memorySessions,
   type Policy,
   principal,
+  type RoleHierarchy,
+  roleHierarchy,
   type Scheme,
+  type SessionRecord,
   type SessionScheme,
+  type SessionStore,
+  scheme,
   session,
   sessionAttribute,
   type UserResolver,
@@ -49,6 +61,7 @@ export {
   xml,
 } from '../converters/index.ts';
 export {
+  type Audit,
   type ErrorMapper,
   type FieldError,
   type HttpRequest,
@@ -70,6 +83,15 @@ export {
   renderer,
   setCookie,
 } from '../results/index.ts';
+export {
+  basic,
+  fixedPrincipal,
+  gatewayIam,
+  gatewayJwt,
+  introspection,
+  proxyHeader,
+  webhookSignature,
+} from '../schemes/index.ts';
 export type { Authorizer } from './authorizer-types.ts';
 export { type Condition, matching } from './condition.ts';
 export { type Api, createApi } from './create-api.ts';

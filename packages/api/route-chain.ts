@@ -26,12 +26,14 @@ interface Surroundings {
 }
 
 export function chainOf({ definition, gates, plan }: Route, api: Surroundings): Chain {
-  const { auth, allow, returns, handler, renderers, errors } = definition;
+  const { auth, allow, returns, handler, renderers, errors, hideForbidden } = definition;
+  const { audit } = api.options;
   const edge =
-    !renderers && !errors
+    !renderers && !errors && !hideForbidden
       ? api.edge
       : http({
           ...api.options,
+          hideForbidden,
           renderers: [...(renderers ?? []), ...(api.options.renderers ?? [])],
           errors: [...(errors ?? []), ...(api.options.errors ?? [])],
         });
@@ -43,6 +45,8 @@ export function chainOf({ definition, gates, plan }: Route, api: Surroundings): 
     bindPlan(gate.plan, { check: gate.check, consumes: definition.consumes }),
   );
   chain.use(innerHooks(use, [...binds, bindPlan(plan, definition)] as MiddlewareObj[]));
+  // Ahead of the handler, so that nothing is done which the audit could miss.
+  if (audit) chain.before(({ event }) => audit.record(event[EXCHANGE], 'handler'));
   const finish = replier(returns);
   return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
     const early = earlyAnswers.get(request);

@@ -1,11 +1,12 @@
 import { checkPolicies, schemesIn } from '../auth/index.ts';
 import { checkBindOptions, type Input, mapShape, type Plan } from '../binder/index.ts';
-import { checkResponders, type TemplatePart } from '../http/index.ts';
+import { checkFlags, checkResponders, type TemplatePart } from '../http/index.ts';
 import type { Definition, Shared } from './route.ts';
 
 /** The options that a route and a group both take. */
 export function checkShared(owner: string, options: Shared): void {
-  const { auth, allow, when, use = [] } = options;
+  const { auth, allow, when, hideForbidden, use = [] } = options;
+  checkFlags(owner, { hideForbidden });
   if (Array.isArray(auth)) schemesIn(`${owner}: auth`, auth);
   else if (auth !== undefined && auth !== 'public') {
     throw new TypeError(
@@ -46,11 +47,19 @@ export function checkOpen(owner: string, definition: Definition, plan: Plan): vo
   if (authorizerCacheSeconds !== undefined) {
     throw new TypeError(`${is}, so it has no authorizer result to cache.`);
   }
-  if (allow !== undefined)
+  if (allow !== undefined && (auth === 'public' || !allow.allowsAnonymous))
     throw new TypeError(`${is}, so it may have no caller for allow, its own or a group's.`);
   if (auth === 'public' && plan.stages.flat().some((step) => step.resolver.readsCaller)) {
     throw new TypeError(
       `${is}, so it has no caller for principal(), currentUser() or sessionAttribute().`,
+    );
+  }
+}
+
+export function checkClosed(owner: string, { allow }: Definition): void {
+  if (allow?.allowsAnonymous && allow.mentions.length === 0) {
+    throw new TypeError(
+      `${owner} allows only anonymous callers, so its auth must list 'anonymous'.`,
     );
   }
 }

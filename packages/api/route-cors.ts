@@ -16,7 +16,10 @@ export function corsOf(
 
 function headersReadBy({ schemes, plan, definition }: Route): string[] {
   const terms = definition.when?.terms ?? [];
-  return [...schemes.map(({ source }) => source), ...plan.inputs, ...terms].flatMap((read) =>
+  const ofSchemes = schemes.flatMap(
+    ({ source, cookiePolicy }) => cookiePolicy?.csrfSource ?? source,
+  );
+  return [...ofSchemes, ...plan.inputs, ...terms].flatMap((read) =>
     read.in === 'header' ? (read.name ?? []) : [],
   );
 }

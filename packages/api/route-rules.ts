@@ -7,15 +7,17 @@ export function ruleMaker(all: readonly Scheme[]): (routes: readonly Route[]) =>
   const shared = new Map<string, Identify>();
   const keyOf = (schemes: readonly Scheme[]) => schemes.map((one) => all.indexOf(one)).join();
   return (routes) => {
-    if (routes.some(({ schemes }) => schemes.length === 0)) {
+    if (routes.some(({ schemes }) => schemes.length === 0 || schemes.some(({ needs }) => needs))) {
       return { schemes: [], identify: undefined, allow: undefined };
     }
     const schemes = [...new Set(routes.flatMap((route) => route.schemes))];
     const key = keyOf(schemes);
     shared.set(key, shared.get(key) ?? identifier(schemes));
     // Under other schemes, one credential may name a caller with other roles.
+    // And a gateway cannot answer 404, so a refusal that is to be hidden is left to the handler.
     const policies = routes.flatMap(
-      (route) => (keyOf(route.schemes) === key && route.definition.allow) || [],
+      ({ schemes: own, definition: { allow, hideForbidden } }) =>
+        (keyOf(own) === key && !hideForbidden && allow) || [],
     );
     const [only] = policies;
     return {
@@ -28,6 +30,7 @@ export function ruleMaker(all: readonly Scheme[]): (routes: readonly Route[]) =>
             ? only
             : anyOf(...policies),
       isOptional: routes.some(({ isOpen }) => isOpen),
+      isRechecked: true,
     };
   };
 }

@@ -87,6 +87,8 @@ interface Middleware {
 export interface CommonOptions extends MediaOptions {
   /** What `matching()` gives. Routes with different conditions may share a method and path. */
   readonly when?: Condition;
+  /** Answers a caller whom `allow` or `check` refuses as if the resource did not exist. */
+  readonly hideForbidden?: boolean;
   /** Middy middlewares. `before` runs once the caller is let in; the other hooks see the final response. */
   readonly use?: readonly Middleware[];
   /** Turn results of your own types into responses. They come before a group's and the API's. */

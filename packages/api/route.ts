@@ -8,7 +8,7 @@ import {
   type Schema,
 } from '../binder/index.ts';
 import { checkOptions, type Principal, parseTemplate, type TemplatePart } from '../http/index.ts';
-import { checkOpen, checkShared, checkVariables } from './route-checks.ts';
+import { checkClosed, checkOpen, checkShared, checkVariables } from './route-checks.ts';
 import {
   type Auth,
   type CommonOptions,
@@ -66,6 +66,7 @@ export const SHARED_OPTIONS = [
   'consumes',
   'args',
   'check',
+  'hideForbidden',
   'produces',
   'renderers',
   'errors',
@@ -115,6 +116,7 @@ export function routeFrom(key: string, given: object): Route {
     check: gate.check,
   }));
   if (isOpen) checkOpen(owner, definition, plan);
+  else checkClosed(owner, definition);
   checkVariables(owner, template, plan);
   if (typeof definition.handler !== 'function') throw new TypeError(`${owner} needs a handler.`);
   if (definition.returns !== undefined && !isSchema(definition.returns)) {

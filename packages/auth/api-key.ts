@@ -73,7 +73,7 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
     challenge: challengeFor('ApiKey', source),
     settings: ['apiKey', ...(fixed?.settings ?? [])],
     realm: ['apiKey', ...(fixed?.realm ?? [])],
-    readsSecrets: true,
+    secrets: fixed?.settings,
     store,
     claims: options.claims,
     verify,

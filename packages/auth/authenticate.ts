@@ -1,8 +1,8 @@
 import type { MiddlewareObj } from '@middy/core';
-import { exchangeOf, type Principal } from '../http/index.ts';
+import { exchangeOf, type HttpRequest, type Principal, toProblem } from '../http/index.ts';
 import { verifierFor } from './handover.ts';
-import { identifier, isAnonymous } from './identify.ts';
-import { type Callers, type PrincipalOf, schemesIn } from './scheme.ts';
+import { identifier, lacksCredential } from './identify.ts';
+import { acceptedBy, type Callers, type PrincipalOf, type Scheme, schemesIn } from './scheme.ts';
 import { type LabelOf, labelOf } from './scheme-label.ts';
 
 /**
@@ -18,21 +18,39 @@ export function authenticate<Schemes extends Callers>(
   return authenticateLabelled(schemes, labelOf);
 }
 
+/** The login page, if this is a browser's visit and one of the schemes has one. */
+export function loginDetour(schemes: readonly Scheme[], request: HttpRequest): string | undefined {
+  const withPage = schemes.find(({ cookiePolicy }) => cookiePolicy?.loginPage);
+  return withPage?.cookiePolicy?.toLogin(request);
+}
+
 export function authenticateLabelled<Caller>(
   callers: Callers,
   label: LabelOf,
 ): MiddlewareObj<{ principal: Caller }> {
-  const identify = identifier(schemesIn('authenticate()', callers));
+  const schemes = schemesIn('authenticate()', callers);
+  const identify = identifier(schemes);
   const isOptional = callers.includes('anonymous');
   return {
     name: 'gatebind-authenticate',
     async before(request) {
       const exchange = exchangeOf(request, 'authenticate()');
       try {
-        exchange.principal = (await identify(exchange, verifierFor(exchange, label))) as Principal;
+        const caller = await identify(exchange, verifierFor(exchange, label));
+        acceptedBy.get(caller)?.admit?.(exchange);
+        exchange.principal = caller as Principal;
       } catch (error) {
-        if (!isOptional || !isAnonymous(error)) throw error;
-        exchange.anonymous = error;
+        const failure = toProblem(error);
+        const isBare = lacksCredential(failure);
+        if (isBare) {
+          exchange.detour = (problem) =>
+            problem === failure ? loginDetour(schemes, exchange) : undefined;
+        }
+        if (!isOptional || !isBare) {
+          exchange.decision = { ...exchange.decision, failure };
+          throw failure;
+        }
+        exchange.anonymous = failure;
       }
       request.event.principal = exchange.principal as Caller;
     },

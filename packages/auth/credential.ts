@@ -1,27 +1,64 @@
-import { type HttpRequest, isToken } from '../http/index.ts';
+import { fault, type HttpRequest, isToken } from '../http/index.ts';
 import type { CredentialSource } from './scheme.ts';
 
-/** A credential in `Authorization` follows `Bearer`; in any other header it stands alone. */
-export function headerSource(owner: string, header: string): CredentialSource {
+/** What a scheme reads where the request itself holds no credential, but something vouches for it. */
+export const VOUCHED = '-';
+
+/** By default a credential in `Authorization` follows `Bearer`; in any other header it stands alone. */
+export function headerSource(owner: string, header: string, given?: string): CredentialSource {
   if (!isToken(header)) throw new TypeError(`${owner}: header must be a header's name.`);
+  if (given !== undefined && !(typeof given === 'string' && /^[ -~]*$/.test(given))) {
+    throw new TypeError(`${owner}: prefix must be ASCII text, such as "Token".`);
+  }
   const name = header.toLowerCase();
-  return name === 'authorization'
-    ? { in: 'header', name, prefix: 'bearer' }
-    : { in: 'header', name };
+  const prefix = given?.trim().toLowerCase() ?? (name === 'authorization' ? 'bearer' : '');
+  return prefix ? { in: 'header', name, prefix } : { in: 'header', name };
+}
+
+interface Place {
+  readonly header?: string | undefined;
+  readonly prefix?: string | undefined;
+  readonly cookie?: string | undefined;
+}
+
+/** The place that a scheme's options name, and by default `Authorization`. */
+export function sourceFrom(owner: string, { header, prefix, cookie }: Place): CredentialSource {
+  if (cookie === undefined) return headerSource(owner, header ?? 'authorization', prefix);
+  if (header !== undefined || prefix !== undefined) {
+    throw new TypeError(`${owner} takes cookie or header, not both.`);
+  }
+  if (!isToken(cookie)) throw new TypeError(`${owner}: cookie must be a cookie's name.`);
+  return { in: 'cookie', name: cookie };
 }
 
 export function challengeFor(kind: string, source: CredentialSource): string {
-  return 'prefix' in source ? 'Bearer' : `${kind} ${source.in}="${source.name}"`;
+  if (source.in === 'request') return kind;
+  const prefix = (source.in === 'header' && source.name === 'authorization' && source.prefix) || '';
+  if (/^[\w-]+$/.test(prefix)) return prefix.replace(/./, (first) => first.toUpperCase());
+  return `${kind} ${source.in}="${source.name}"`;
 }
 
 /** Each different credential that the request holds in this place. */
 export function presented(request: HttpRequest, source: CredentialSource): string[] {
+  if (source.in === 'request') {
+    const found = source.read(request) ?? undefined;
+    if (found === undefined || typeof found === 'string') return found === undefined ? [] : [found];
+    throw fault("A scheme's read must give a string or undefined, and cannot be async.");
+  }
   const fields = source.in === 'cookie' ? request.cookies : request.headers;
   const values = [...new Set(fields.all(source.name))].map((value) => value.trim());
   const prefix = source.in === 'header' ? source.prefix : undefined;
   if (prefix === undefined) return values;
-  const hasPrefix = (value: string) =>
-    `${value.slice(0, prefix.length + 1)} `.toLowerCase().startsWith(`${prefix} `);
-  if (!values.some(hasPrefix)) return [];
-  return values.map((value) => (hasPrefix(value) ? value.slice(prefix.length).trimStart() : value));
+  const rests = values.map((value) => withoutPrefix(value, prefix));
+  if (rests.every((rest) => rest === undefined)) return [];
+  return values.map((value, index) => rests[index] ?? value);
+}
+
+/** A space follows a prefix that is a word, and need not follow one such as `token=`. */
+export function withoutPrefix(value: string, prefix: string): string | undefined {
+  if (value.slice(0, prefix.length).toLowerCase() !== prefix) return undefined;
+  const rest = value.slice(prefix.length);
+  return rest === '' || rest.startsWith(' ') || !/[a-z\d]$/.test(prefix)
+    ? rest.trimStart()
+    : undefined;
 }

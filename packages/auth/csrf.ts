@@ -1,27 +1,41 @@
-import { type HttpRequest, Problem } from '../http/index.ts';
+import { type HttpRequest, Problem, parseMediaType } from '../http/index.ts';
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
-/** A browser attaches a cookie whoever asked, so a change must show that our own pages asked for it. */
-export function refuseCrossSite(request: HttpRequest, trustedOrigins: readonly string[]): void {
-  if (SAFE_METHODS.includes(request.method)) return;
-  const [site, origin, host] = ['sec-fetch-site', 'origin', 'host'].map((name) =>
-    request.headers.all(name).join(','),
+/** The types that a page can post to any site, with no preflight. */
+const SIMPLE_TYPES = ['', 'application/x-www-form-urlencoded', 'multipart/form-data', 'text/plain'];
+
+/** What a browser says of the page that made a request. */
+export function senderOf({ method, headers }: HttpRequest) {
+  const [site = '', origin = '', host = ''] = ['sec-fetch-site', 'origin', 'host'].map((name) =>
+    headers.all(name).join(','),
   );
-  if (origin && trustedOrigins.includes(origin)) return;
-  // `none` is the user's own action. `same-site` is refused: a sibling domain may be anyone's.
-  if (site ? site === 'same-origin' || site === 'none' : isOwnOrigin(origin, host)) return;
-  const detail =
-    'A request that uses the session cookie must come from this site or a trusted origin.';
-  throw new Problem(403, 'cross_site_request', detail, {
-    cause: `Sec-Fetch-Site is ${site || 'absent'} and Origin is ${origin || 'absent'}`.slice(
-      0,
-      300,
-    ),
-  });
+  // `none` is the user's own action. `same-site` is not ours: a sibling domain may be anyone's.
+  const isOwn = site ? site === 'same-origin' || site === 'none' : isOwnOrigin(origin, host);
+  return { site, origin, isHarmless: isOwn || SAFE_METHODS.includes(method) };
 }
 
-function isOwnOrigin(origin: string | undefined, host: string | undefined): boolean {
+/** A browser attaches a cookie whoever asked, so a change must show that our own pages asked for it. */
+export function refuseCrossSite(request: HttpRequest, trustedOrigins: readonly string[]): void {
+  const { site, origin, isHarmless } = senderOf(request);
+  if (isHarmless || trustedOrigins.includes(origin)) return;
+  const detail = 'This request must come from this site or a trusted origin.';
+  const cause = `Sec-Fetch-Site is ${site || 'absent'} and Origin is ${origin || 'absent'}`;
+  throw new Problem(403, 'cross_site_request', detail, { cause: cause.slice(0, 300) });
+}
+
+/**
+ * For what a browser may send unasked, but other clients send too. It refuses only a browser's
+ * request that needed no preflight: any other has passed CORS.
+ */
+export function refuseUnasked(request: HttpRequest, trustedOrigins: readonly string[]): void {
+  if (request.method !== 'POST') return;
+  const { site, origin } = senderOf(request);
+  const { type } = parseMediaType(request.headers.all('content-type'));
+  if ((site || origin) && SIMPLE_TYPES.includes(type)) refuseCrossSite(request, trustedOrigins);
+}
+
+export function isOwnOrigin(origin: string, host: string): boolean {
   if (!host) return false;
   const isLoopback = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/.test(host);
   return origin === `https://${host.toLowerCase()}` || (isLoopback && origin === `http://${host}`);

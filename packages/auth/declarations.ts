@@ -10,7 +10,7 @@ export const LOCAL_KID = 'gatebind-local-';
 
 /** A table that a store or an entity loader uses. */
 export interface TableUse {
-  readonly holds: 'sessions' | 'api-keys' | 'entities';
+  readonly holds: 'sessions' | 'api-keys' | 'login-attempts' | 'entities';
   /** What the app calls it: its name, or its variable. A function of the user's own has neither. */
   readonly label: string | undefined;
   /** The environment variable that gives its name. */
@@ -46,8 +46,14 @@ export type Declaration =
       readonly scheme: Scheme;
       /** Where the keys are fixed, these are the only callers. */
       readonly holders?: (() => Promise<Grant[]>) | undefined;
-      /** A working API key or session token for this caller. */
-      mint(caller: LocalCaller): Promise<string>;
+      /** A working key or token for this caller. `seconds` is for one that holds its own expiry. */
+      mint(caller: LocalCaller, seconds: number): Promise<string>;
+    }
+  | {
+      readonly kind: 'signature';
+      readonly scheme: Scheme;
+      /** The headers that its sender would add to this body. */
+      sign(body: Uint8Array): Promise<Record<string, string>>;
     }
   | {
       readonly kind: 'jwt';

@@ -14,12 +14,6 @@ export type Verify = (scheme: Scheme, credential: string) => Awaitable<Verdict>;
 /** Gives the caller, or throws the `Problem` that refuses the request. */
 export type Identify = (exchange: Exchange, verify: Verify) => Promise<Principal<unknown>>;
 
-/** Schemes that read the same place, such as two issuers' tokens. Any one of them may accept. */
-interface Group {
-  readonly source: CredentialSource;
-  readonly schemes: Scheme[];
-}
-
 const bare = new WeakSet<Problem>();
 
 export function challengeOf(schemes: readonly Scheme[]): string {
@@ -27,25 +21,24 @@ export function challengeOf(schemes: readonly Scheme[]): string {
 }
 
 export function identifier(schemes: readonly Scheme[]): Identify {
-  const groups = groupBySource(schemes);
+  const groups = groupByPlace(schemes);
   const headers = { 'www-authenticate': challengeOf(schemes) };
   return async (exchange, verify) => {
+    exchange.decision = {};
     let caller: Principal<unknown> | undefined;
     let ignored: string | undefined;
     let hasHeader = false;
-    for (const { source, schemes } of groups) {
+    for (const group of groups) {
+      const [{ source }] = group;
       // Every header is verified, even after one succeeds: a wrong credential is never overlooked.
-      if (caller && source.in === 'cookie') break;
-      const credentials = presented(exchange, source);
-      if (credentials.length === 0) {
+      if (caller && rankOf(source) > 0) break;
+      const verdict = await judge(exchange, group, verify);
+      if (!verdict) {
         if (source.in === 'header' && exchange.headers.all(source.name).length > 0) {
           hasHeader = true;
-          ignored = `the ${source.name} header does not start with "${source.prefix}"`;
+          ignored = `the ${source.name} header does not start with ${prefixesOf(group)}`;
         }
-        continue;
-      }
-      const verdict = await judge(exchange, schemes, credentials, verify);
-      if (!('refused' in verdict)) caller ??= verdict.principal;
+      } else if (!('refused' in verdict)) caller ??= verdict.principal;
       else if (source.in === 'cookie') ignored = verdict.refused;
       else {
         throw new Problem(401, 'invalid_credentials', 'The credential is not valid.', {
@@ -54,7 +47,10 @@ export function identifier(schemes: readonly Scheme[]): Identify {
         });
       }
     }
-    if (caller) return caller;
+    if (caller) {
+      exchange.decision = { scheme: caller.scheme, principal: caller.id };
+      return caller;
+    }
     const problem = new Problem(401, 'missing_credentials', 'The request needs a credential.', {
       headers: { ...headers },
       cause: ignored,
@@ -65,47 +61,62 @@ export function identifier(schemes: readonly Scheme[]): Identify {
 }
 
 /** Whether a request was refused only for bringing no credential. A malformed one is never anonymous. */
-export function isAnonymous(error: unknown): error is Problem {
+export function lacksCredential(error: unknown): boolean {
   return error instanceof Problem && bare.has(error);
 }
 
-/** Headers come first: a cookie, which a browser sends unasked, counts only when they hold nothing. */
-function groupBySource(schemes: readonly Scheme[]): Group[] {
-  const groups = new Map<string, Group>();
+/** Schemes that read the same place, such as two issuers' tokens. Any one of them may accept. */
+type Group = readonly [Scheme, ...Scheme[]];
+
+function groupByPlace(schemes: readonly Scheme[]): Group[] {
+  const groups = new Map<unknown, Group>();
   for (const scheme of schemes) {
-    const key = `${scheme.source.in} ${scheme.source.name}`;
     const { source } = scheme;
-    groups.set(key, { source, schemes: [...(groups.get(key)?.schemes ?? []), scheme] });
+    const key = source.in === 'request' ? source.read : `${source.in} ${source.name}`;
+    const earlier = groups.get(key);
+    groups.set(key, earlier ? [...earlier, scheme] : [scheme]);
   }
-  const isCookie = (group: Group) => Number(group.source.in === 'cookie');
-  return [...groups.values()].sort((a, b) => isCookie(a) - isCookie(b));
+  return [...groups.values()].sort(([a], [b]) => rankOf(a.source) - rankOf(b.source));
 }
 
-async function judge(
-  exchange: Exchange,
-  schemes: readonly Scheme[],
-  credentials: readonly string[],
-  verify: Verify,
-): Promise<Verdict> {
-  exchange.credentials.push(...credentials);
-  const [credential] = credentials;
-  if (credentials.length > 1) return { refused: 'two different credentials in one place' };
-  if (!credential) return { refused: 'the credential is empty' };
-  const limit = exchange.limits.credentialBytes;
-  if (Buffer.byteLength(credential) > limit)
-    return { refused: `the credential is over ${limit} bytes` };
-  const reasons: string[] = [];
-  for (const scheme of schemes) {
-    try {
-      const verdict = await verify(scheme, credential);
+/** Headers come first: a cookie, which a browser sends unasked, counts only when they hold nothing. */
+function rankOf(source: CredentialSource): number {
+  return source.in === 'cookie' ? 1 : source.in === 'request' && source.isFallback ? 2 : 0;
+}
+
+function prefixesOf(group: Group): string {
+  const prefixes = group.map(({ source }) => `"${'prefix' in source && source.prefix}"`);
+  return [...new Set(prefixes)].join(' or ');
+}
+
+/** Gives `undefined` if the request holds a credential for none of the group. */
+async function judge(exchange: Exchange, group: Group, verify: Verify) {
+  const reasons = new Set<string>();
+  try {
+    for (const scheme of group) {
+      const credentials = presented(exchange, scheme.source);
+      const [credential] = credentials;
+      if (credential === undefined) continue;
+      exchange.credentials.push(...credentials);
+      exchange.decision = { scheme: scheme.name };
+      const flaw = flawOf(credentials, exchange.limits.credentialBytes);
+      const verdict = flaw ? { refused: flaw } : await verify(scheme, credential);
       if (!('refused' in verdict)) {
         acceptedBy.set(verdict.principal, scheme);
         return verdict;
       }
-      reasons.push(`${scheme.name}: ${verdict.refused}`);
-    } catch (error) {
-      throw error instanceof Problem ? error : unavailable(error);
+      reasons.add(flaw ?? `${scheme.name}: ${verdict.refused}`);
     }
+  } catch (error) {
+    throw error instanceof Problem ? error : unavailable(error);
   }
-  return { refused: reasons.join('; ') };
+  return reasons.size > 0 ? { refused: [...reasons].join('; ') } : undefined;
+}
+
+function flawOf([credential, rival]: readonly string[], limit: number): string | undefined {
+  if (rival !== undefined) return 'two different credentials in one place';
+  if (!credential) return 'the credential is empty';
+  return Buffer.byteLength(credential) > limit
+    ? `the credential is over ${limit} bytes`
+    : undefined;
 }

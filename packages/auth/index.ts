@@ -1,9 +1,25 @@
 export { type ApiKeyRecord, type ApiKeyStore, apiKey } from './api-key.ts';
-export { authenticate, authenticateLabelled } from './authenticate.ts';
+export { type AuditEvent, auditTo } from './audit.ts';
+export { authenticate, authenticateLabelled, loginDetour } from './authenticate.ts';
+export { checkPage, isNavigation, sameSiteTarget, withQuery } from './browser.ts';
+export { type Answer, buildScheme, type Caller, callerIn } from './build-scheme.ts';
+export { claimEquals } from './claim-equals.ts';
+export { type ClaimReader, claimName, readGrants, stringsIn } from './claim-reader.ts';
 export { type ClaimsOf, principalMaker } from './claims.ts';
 export { config } from './config.ts';
-export { challengeFor, headerSource } from './credential.ts';
+export { COOKIE_OPTIONS, type CookieOptions, cookiePolicy } from './cookie-policy.ts';
+export {
+  challengeFor,
+  headerSource,
+  presented,
+  sourceFrom,
+  VOUCHED,
+  withoutPrefix,
+} from './credential.ts';
+export { refuseUnasked } from './csrf.ts';
+export { csrfToken } from './csrf-token.ts';
 export { currentUser, type UserResolver } from './current-user.ts';
+export { scheme } from './custom-scheme.ts';
 export {
   DECLARATIONS,
   type Declaration,
@@ -14,7 +30,16 @@ export {
   type TableUse,
 } from './declarations.ts';
 export { type Finding, handOver, TRUSTED_APIS } from './handover.ts';
-export { challengeOf, type Identify, identifier, isAnonymous, type Verify } from './identify.ts';
+export {
+  challengeOf,
+  type Identify,
+  identifier,
+  lacksCredential,
+  type Verify,
+} from './identify.ts';
+export type { Issued, Login, LoginThrottle } from './login.ts';
+export { memorySessions } from './memory-sessions.ts';
+export { judgePassword, type VerifyPassword } from './password-check.ts';
 export {
   allOf,
   anyOf,
@@ -23,14 +48,19 @@ export {
   enforce,
   hasRole,
   hasScope,
+  isAnonymous,
   type Policy,
 } from './policy.ts';
 export { type CallerResolver, forAnonymousToo, principal } from './principal.ts';
 export { env, referenceOf, withReference } from './reference.ts';
+export { type RoleHierarchy, roleHierarchy } from './role-hierarchy.ts';
 export {
+  acceptedBy,
   type Callers,
   checkSchemes,
   completeIdentity,
+  type Grant,
+  type Identity,
   isStringList,
   type PrincipalOf,
   type Scheme,
@@ -38,8 +68,20 @@ export {
   type Verdict,
 } from './scheme.ts';
 export { digestOf, type LabelOf, labelOf, labelsAmong } from './scheme-label.ts';
+export { lazyOnly, type Secrets, secretList } from './secret-list.ts';
 export { hashSecret, newSecret, sameHash } from './secrets.ts';
 export { type SessionScheme, session } from './session.ts';
 export { sessionAttribute } from './session-attribute.ts';
+export { fromFields, SESSION_FORMAT, toFields } from './session-fields.ts';
+export { type SessionTerms, summaryOf } from './session-ledger.ts';
 export type { SessionRecord, SessionStore } from './session-store.ts';
-export { checkedSetting, once, readSetting, type Setting } from './setting.ts';
+export {
+  checkedSetting,
+  isPrivateUrl,
+  listOf,
+  type OneOrMore,
+  once,
+  readSetting,
+  type Setting,
+} from './setting.ts';
+export { storeCall } from './store-call.ts';

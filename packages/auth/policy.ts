@@ -7,6 +7,7 @@ export interface Policy {
   /** The roles and scopes that it mentions. A caller who has them all is allowed. */
   readonly mentions: readonly { readonly list: 'roles' | 'scopes'; readonly name: string }[];
   allows(principal: Principal<unknown>): boolean;
+  readonly allowsAnonymous?: boolean;
 }
 
 function has(owner: string, list: 'roles' | 'scopes', given: readonly unknown[]): Policy {
@@ -27,6 +28,7 @@ function combined(owner: string, mode: 'every' | 'some', policies: readonly Poli
     description: `${owner}(${policies.map((policy) => policy.description).join(', ')})`,
     mentions: policies.flatMap((policy) => policy.mentions),
     allows: (principal) => policies[mode]((policy) => policy.allows(principal)),
+    allowsAnonymous: policies[mode]((policy) => policy.allowsAnonymous),
   };
 }
 
@@ -54,6 +56,16 @@ export function hasRole(...given: [role: string]): Policy {
  */
 export function hasScope(...given: [scope: string]): Policy {
   return has('hasScope', 'scopes', given);
+}
+
+/**
+ * There is no caller. It goes with `'anonymous'`, beside the schemes whose callers are to be refused.
+ *
+ * @example
+ * route('POST /signup', { auth: [browser, 'anonymous'], allow: isAnonymous(), handler });
+ */
+export function isAnonymous(): Policy {
+  return { description: 'isAnonymous()', mentions: [], allows: () => false, allowsAnonymous: true };
 }
 
 /**
@@ -95,6 +107,7 @@ export function authorize(...given: [policy: Policy]): MiddlewareObj {
     name: 'gatebind-authorize',
     before(request) {
       const { principal, anonymous } = exchangeOf(request, 'authorize()');
+      if (!principal && anonymous && policy.allowsAnonymous) return;
       if (!principal)
         throw anonymous ?? new Error('authorize() needs .use(authenticate(...)) before it.');
       enforce(policy, principal);

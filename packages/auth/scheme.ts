@@ -1,11 +1,21 @@
 import type { Schema } from '../binder/index.ts';
 import type { Awaitable, HttpRequest, Principal } from '../http/index.ts';
+import type { CookiePolicy } from './cookie-policy.ts';
 import type { TableUse } from './declarations.ts';
+import type { Login } from './login.ts';
 
 /** Where a scheme finds its credential. */
 export type CredentialSource =
   | { readonly in: 'header'; readonly name: string; readonly prefix?: string }
-  | { readonly in: 'cookie'; readonly name: string };
+  | { readonly in: 'cookie'; readonly name: string }
+  | {
+      readonly in: 'request';
+      /** Says where, in a message. */
+      readonly name: string;
+      read(request: HttpRequest): string | null | undefined;
+      /** Counts only if no other scheme names a caller. */
+      readonly isFallback?: boolean;
+    };
 
 /** What a credential stands for, before the scheme's schema has read the claims. */
 export interface Grant extends Omit<Principal<unknown>, 'scheme'> {
@@ -22,6 +32,10 @@ export type Verdict<Caller = Principal<unknown>> =
 /** What every store has. */
 export interface Store {
   readonly table?: TableUse;
+  /** Joins the `settings` of a scheme that uses it. */
+  readonly settings?: readonly unknown[];
+  /** Set where no other process can see what it holds. */
+  readonly isInMemory?: boolean;
 }
 
 /** A way to authenticate. Only `name` is for use outside gatebind. */
@@ -38,13 +52,24 @@ export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> 
   readonly settings: readonly unknown[];
   /** Those of them that must agree before it takes up another process's grant. By default, all. */
   readonly realm?: readonly unknown[];
-  /** Whether what the functions among them give is secret. */
-  readonly readsSecrets?: boolean;
+  /** Those of them that give a secret. */
+  readonly secrets?: readonly unknown[];
+  /** Whether a function of the user's own looks the caller up, perhaps with an entity loader. */
+  readonly hasOwnLookUp?: boolean;
   /** Where it looks credentials up. A scheme without one is stateless. */
   readonly store?: Store | undefined;
   readonly claims: Schema | undefined;
   /** A result cached for this long, or longer, would end a credential that is in use. */
   readonly cacheLimitSeconds?: number;
+  /** Why no gateway may cache its result, though it reads one header. */
+  readonly cacheObstacle?: string;
+  /** What it needs that no authorizer sees: the body, or the word of a gateway's own authorizer. */
+  readonly needs?: 'body' | 'gateway-jwt' | 'gateway-iam' | undefined;
+  /** Refuses a request that a caller did not mean to make. In the handler only, where nothing is cached. */
+  readonly admit?: (request: HttpRequest) => void;
+  /** Set where the credential is in a cookie. */
+  readonly cookiePolicy?: CookiePolicy | undefined;
+  readonly login?: Login | undefined;
 }
 
 /** The schemes, any one of which may name the caller. With `'anonymous'`, there need not be one. */

@@ -1,10 +1,10 @@
 import type { Schema } from '../binder/index.ts';
-import { checkOptions, checkOrigins, checkPositive, isToken } from '../http/index.ts';
-import { headerSource } from './credential.ts';
-import type { CredentialSource } from './scheme.ts';
+import { checkOptions, checkPositive } from '../http/index.ts';
+import { COOKIE_OPTIONS, type CookieOptions, cookiePolicy } from './cookie-policy.ts';
+import { sourceFrom } from './credential.ts';
 import type { SessionStore } from './session-store.ts';
 
-export interface SessionOptions<Data = Schema, Name = string> {
+export interface SessionOptions<Data = Schema, Name = string> extends CookieOptions {
   readonly store: SessionStore;
   /** The principal's `scheme`. Default `session`. Changing it ends every session. */
   readonly name?: Name;
@@ -20,65 +20,46 @@ export interface SessionOptions<Data = Schema, Name = string> {
   readonly absoluteSeconds?: number;
   /** The least time between writes of the last-used time. Default a minute, or a tenth of `idleSeconds` if less. */
   readonly refreshSeconds?: number;
-  /** Default `Lax`. */
-  readonly sameSite?: 'Strict' | 'Lax' | 'None';
-  /** Other origins whose pages may make changes with the cookie. */
-  readonly trustedOrigins?: readonly string[];
+  /** How many sessions an account may have. A new one past this ends the oldest. */
+  readonly maxSessions?: number;
 }
 
+export type SessionSettings = ReturnType<typeof sessionSettings>;
+
 export function sessionSettings(options: SessionOptions) {
-  checkOptions('session()', options, [
-    'store',
-    'name',
-    'cookie',
-    'header',
-    'data',
-    'idleSeconds',
-    'absoluteSeconds',
-    'refreshSeconds',
-    'sameSite',
-    'trustedOrigins',
+  const owner = 'session()';
+  checkOptions(owner, options, [
+    ...['store', 'name', 'cookie', 'header', 'data'],
+    ...['idleSeconds', 'absoluteSeconds', 'refreshSeconds', 'maxSessions'],
+    ...COOKIE_OPTIONS,
   ]);
   const {
     store,
     name = 'session',
+    header,
     idleSeconds = 30 * 60,
     absoluteSeconds = 12 * 60 * 60,
     refreshSeconds = Math.min(60, idleSeconds / 10),
-    sameSite = 'Lax',
-    trustedOrigins = [],
+    maxSessions,
   } = options;
   if (typeof store?.get !== 'function')
     throw new TypeError('session() needs a store, such as dynamoSessions().');
-  checkPositive('session()', { idleSeconds, absoluteSeconds, refreshSeconds });
+  checkPositive(owner, { idleSeconds, absoluteSeconds, refreshSeconds });
   if (refreshSeconds >= idleSeconds) {
     throw new TypeError(
       'session(): refreshSeconds must be less than idleSeconds, or sessions in use would expire.',
     );
   }
-  if (!['Strict', 'Lax', 'None'].includes(sameSite)) {
-    throw new TypeError('session(): sameSite must be Strict, Lax or None.');
+  if (
+    maxSessions !== undefined &&
+    !(Number.isInteger(maxSessions) && maxSessions > 0 && store.list)
+  ) {
+    throw new TypeError(
+      'session(): maxSessions must be a whole number from 1, with a store that can list.',
+    );
   }
-  checkOrigins('session()', trustedOrigins);
-  const source = sourceOf(options);
-  return {
-    store,
-    name,
-    source,
-    idleSeconds,
-    absoluteSeconds,
-    refreshSeconds,
-    sameSite,
-    trustedOrigins,
-  };
-}
-
-function sourceOf({ cookie, header }: SessionOptions): CredentialSource {
-  if (header !== undefined) {
-    if (cookie !== undefined) throw new TypeError('session() takes cookie or header, not both.');
-    return headerSource('session()', header);
-  }
-  const name = cookie ?? '__Host-session';
-  if (!isToken(name)) throw new TypeError("session(): cookie must be a cookie's name.");
-  return { in: 'cookie', name };
+  const cookie = options.cookie ?? (header === undefined ? '__Host-session' : undefined);
+  const source = sourceFrom(owner, { header, cookie });
+  const policy = cookiePolicy(owner, source, options);
+  return { store, name, source, policy, idleSeconds, absoluteSeconds, refreshSeconds, maxSessions };
 }

@@ -23,6 +23,8 @@ export interface SessionStore extends Store {
   touch(hash: string, lastUsedAt: number): Promise<void>;
   /** Replaces `data`, if the session exists and is this scheme's, and says whether it did. */
   setData?(hash: string, scheme: string, data: string): Promise<boolean>;
+  /** Each session of `id` whose `put` has returned, in any order. It may include expired ones. */
+  list?(id: string): Promise<{ readonly hash: string; readonly record: SessionRecord }[]>;
   delete(hash: string): Promise<void>;
   /** Deletes each session of `id` whose `put` has returned. */
   deleteAll(id: string): Promise<void>;

@@ -3,10 +3,10 @@ import type { Schema } from '../binder/index.ts';
 import { checkOptions, type HttpRequest, type Principal, toJson } from '../http/index.ts';
 import { type ClaimsOf, principalMaker } from './claims.ts';
 import { challengeFor } from './credential.ts';
-import { refuseCrossSite } from './csrf.ts';
 import { declare } from './declarations.ts';
 import { completeIdentity, type Grant, type Identity, type Scheme } from './scheme.ts';
 import { hashSecret, newSecret } from './secrets.ts';
+import { sessionLedger, summaryOf } from './session-ledger.ts';
 import { type SessionOptions, sessionSettings } from './session-options.ts';
 
 type DataOf<S> = S extends Schema ? input<S> : Principal['claims'];
@@ -27,6 +27,14 @@ export interface SessionScheme<
   revoke(token: string): Promise<{ cookies: string[] }>;
   /** Ends every session that `id` has in the store. */
   revokeAll(id: string): Promise<void>;
+  /** The sessions that `id` has, the newest first. `expiresAt` is when each ends unless it is used. */
+  list(
+    id: string,
+  ): Promise<{ sessionId: string; createdAt: Date; lastUsedAt: Date; expiresAt: Date }[]>;
+  /** Ends the session if `id` has it, and says whether they did. */
+  revokeOne(id: string, sessionId: string): Promise<boolean>;
+  /** The id of a token's session. Unlike the token, it is no secret. */
+  idOf(token: string): string;
 }
 
 /**
@@ -42,14 +50,13 @@ export function session<
 >(options: SessionOptions<Data, Name>): SessionScheme<NoInfer<Data>, NoInfer<Name>>;
 export function session(options: SessionOptions): SessionScheme<Schema, string> {
   const settings = sessionSettings(options);
-  const { store, name, source, idleSeconds, absoluteSeconds, refreshSeconds, sameSite } = settings;
+  const { store, name, source, policy, idleSeconds, absoluteSeconds, refreshSeconds } = settings;
   const toPrincipal = principalMaker('session()', name, options.data);
-
-  function setCookie(value: string, seconds: number): string[] {
-    if (source.in !== 'cookie') return [];
-    const attributes = `Path=/; Max-Age=${Math.ceil(seconds)}; HttpOnly; Secure; SameSite=${sameSite}`;
-    return [`${source.name}=${value}; ${attributes}`];
-  }
+  const sessions = sessionLedger(settings);
+  const cookiesFor = (value: string, seconds: number) =>
+    policy ? [policy.setCookie(value, seconds)] : [];
+  const checked = (method: string, id: string) =>
+    completeIdentity(`session.${method}()`, { id }).id;
 
   /** Checked as it will be read back, so that no session is stored only to be refused. */
   async function storable(owner: string, given: unknown): Promise<string> {
@@ -59,49 +66,30 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     return data;
   }
 
-  async function create(caller: NewSession<unknown>) {
-    checkOptions('session.create()', caller, ['id', 'roles', 'scopes', 'data']);
+  async function start(caller: Identity & { readonly claims?: unknown }, isLocal = false) {
     const identity = completeIdentity('session.create()', caller);
-    const data = await storable('session.create()', caller.data ?? {});
+    const data = await storable('session.create()', caller.claims ?? {});
     const token = newSecret();
-    const now = Date.now();
-    const expiresAt = now + absoluteSeconds * 1000;
-    await store.put(hashSecret(token), {
-      ...identity,
-      scheme: name,
-      data,
-      createdAt: now,
-      lastUsedAt: now,
-      expiresAt,
-    });
-    return { token, expiresAt: new Date(expiresAt), cookies: setCookie(token, absoluteSeconds) };
+    const { expiresAt } = await sessions.add(hashSecret(token), { ...identity, data }, { isLocal });
+    return { token, expiresAt: new Date(expiresAt), cookies: cookiesFor(token, absoluteSeconds) };
   }
 
-  async function resume(grant: Grant, request: HttpRequest) {
+  async function resume(grant: Grant, request: HttpRequest, token: string) {
     const verdict = await toPrincipal(grant);
-    if (!('refused' in verdict) && source.in === 'cookie') {
-      refuseCrossSite(request, settings.trustedOrigins);
-    }
+    if (!('refused' in verdict)) policy?.check(request, token);
     return verdict;
   }
 
   async function verify(token: string, request: HttpRequest) {
-    const hash = hashSecret(token);
-    const record = await store.get(hash);
-    if (record?.scheme !== name) return { refused: 'unknown or revoked session' };
-    const now = Date.now();
-    const idle = (now - record.lastUsedAt) / 1000;
-    // A shortened `absoluteSeconds` applies to the sessions that exist, too.
-    const end = Math.min(record.expiresAt, record.createdAt + absoluteSeconds * 1000);
-    if (!(now < end)) return { refused: 'the session has expired' };
-    if (!(idle < idleSeconds)) return { refused: 'the session was idle for too long' };
-    const isDue = idle >= refreshSeconds;
-    const expiresAt = Math.min(end, (isDue ? now : record.lastUsedAt) + idleSeconds * 1000);
-    const verdict = await resume(
-      { ...record, claims: JSON.parse(record.data), expiresAt },
-      request,
-    );
-    if (isDue && !('refused' in verdict)) await store.touch(hash, now);
+    const found = await sessions.find(hashSecret(token));
+    if ('refused' in found) return found;
+    const grant = {
+      ...found.record,
+      claims: JSON.parse(found.record.data),
+      expiresAt: found.endsAt,
+    };
+    const verdict = await resume(grant, request, token);
+    if (!('refused' in verdict)) await found.use();
     return verdict;
   }
 
@@ -109,34 +97,35 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     name,
     source,
     challenge: challengeFor('Session', source),
-    settings: ['session', idleSeconds, absoluteSeconds],
-    realm: ['session'],
+    settings: ['session', idleSeconds, absoluteSeconds, ...(store.settings ?? [])],
+    realm: ['session', ...(store.settings ?? [])],
     store,
     claims: options.data,
     // A request that is answered from a gateway's cache does not count as use.
     cacheLimitSeconds: idleSeconds - refreshSeconds,
+    cookiePolicy: policy,
+    login: { start, sessions, sessionIdOf: hashSecret },
     verify,
     resume,
-    create,
+    async create(caller) {
+      checkOptions('session.create()', caller, ['id', 'roles', 'scopes', 'data']);
+      return start({ ...caller, claims: caller.data });
+    },
     async update(token, given) {
       if (!store.setData)
         throw new TypeError('session.update(): this store cannot change a session.');
-      return store.setData(
-        hashSecret(token),
-        name,
-        await storable('session.update()', given ?? {}),
-      );
+      const data = await storable('session.update()', given ?? {});
+      return store.setData(hashSecret(token), name, data);
     },
     async revoke(token) {
-      await store.delete(hashSecret(token));
-      return { cookies: setCookie('', 0) };
+      await sessions.end(hashSecret(token));
+      return { cookies: cookiesFor('', 0) };
     },
-    revokeAll: async (id) => store.deleteAll(completeIdentity('session.revokeAll()', { id }).id),
+    revokeAll: async (id) => store.deleteAll(checked('revokeAll', id)),
+    list: async (id) => (await sessions.list(checked('list', id))).map(summaryOf),
+    revokeOne: async (id, sessionId) => sessions.endOwn(checked('revokeOne', id), sessionId),
+    idOf: hashSecret,
   };
-  declare({
-    kind: 'secret',
-    scheme,
-    mint: async ({ claims, ...identity }) => (await create({ ...identity, data: claims })).token,
-  });
+  declare({ kind: 'secret', scheme, mint: async (caller) => (await start(caller, true)).token });
   return scheme;
 }

@@ -1,3 +1,5 @@
+import { isStringList } from './scheme.ts';
+
 /** A value, or a function that gives it on first use, so that importing an app needs no secret. */
 export type Setting<T> = T | (() => T | Promise<T>);
 
@@ -29,4 +31,22 @@ export function once<T>(load: () => Promise<T>): () => Promise<T> {
     });
     return result;
   };
+}
+
+export type OneOrMore = string | readonly string[];
+
+export function listOf(what: string, value: unknown): string[] {
+  const list = [value].flat();
+  if (isStringList(list) && list.length > 0 && !list.includes('')) return [...list];
+  throw new TypeError(
+    `${what} must be a string or a list of strings, and not empty. ` +
+      'Give one that is known only at run time as a function.',
+  );
+}
+
+/** What travels in the clear could be read or written by anyone, so only loopback may do without TLS. */
+export function isPrivateUrl(url: string): boolean {
+  const { protocol, hostname } = URL.canParse(url) ? new URL(url) : { protocol: '', hostname: '' };
+  const isLoopback = ['127.0.0.1', '[::1]', 'localhost'].includes(hostname);
+  return protocol === 'https:' || (protocol === 'http:' && isLoopback);
 }

@@ -75,6 +75,7 @@ export function bindPlan<Args>(
     name: 'gatebind-bind',
     before(request) {
       const exchange = exchangeOf(request, 'bind()');
+      exchange.hasCheckAhead = check !== undefined;
       if (consumes) bindingOf(exchange).consumes = consumes;
       for (const prepare of plan.preparations) prepare(exchange);
       // It holds even where no argument parses the body.
@@ -85,6 +86,7 @@ export function bindPlan<Args>(
         request.event.args = exchange.args as Args;
         return andThen(check ? check(args, { principal: exchange.principal }) : true, (allowed) => {
           if (allowed !== true) throw forbidden('check did not give true');
+          exchange.hasCheckAhead = false;
           // Ahead of the handler, so that nothing is done for a client that cannot read the answer.
           negotiate?.(exchange);
         });

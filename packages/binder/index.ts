@@ -1,3 +1,4 @@
+export { addressReader, rangeTest } from './address.ts';
 export { type Attempt, attempt } from './attempt.ts';
 export { attribute } from './attribute.ts';
 export { bind, bindPlan, type Check, checkBindOptions, type MediaOptions } from './bind.ts';

@@ -1,4 +1,4 @@
-import { isPayloadV2 } from '../http/index.ts';
+import { queryStringOf } from '../http/index.ts';
 import { type Resolver, resolver } from './resolver.ts';
 
 /**
@@ -19,21 +19,5 @@ export function rawBody(): Resolver<Buffer, never> {
  * args: { search: rawQuery() }
  */
 export function rawQuery(): Resolver<string, never> {
-  return resolver(({ request }) => {
-    const { source, event } = request;
-    if (isPayloadV2(source) && event.rawQueryString) return String(event.rawQueryString);
-    // An ALB decodes nothing.
-    const encode = source === 'alb' ? String : encodeComponent;
-    const sent = { ...event.queryStringParameters, ...event.multiValueQueryStringParameters };
-    return Object.entries(sent)
-      .flatMap(([name, values]) =>
-        [values ?? []].flat().map((one) => `${encode(name)}=${encode(one)}`),
-      )
-      .join('&');
-  });
-}
-
-/** By way of UTF-8, since `encodeURIComponent` throws on a lone surrogate. */
-function encodeComponent(text: string): string {
-  return encodeURIComponent(Buffer.from(String(text)).toString());
+  return resolver(({ request }) => queryStringOf(request));
 }

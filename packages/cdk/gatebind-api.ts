@@ -16,6 +16,7 @@ import { warnAbout } from './gateway-warnings.ts';
 import { createHttpApi, type HttpApiOptions } from './http-gateway.ts';
 import { Provisions } from './provisions.ts';
 import { createRestApi, type RestApiOptions } from './rest-gateway.ts';
+import { checkUpstreams, type JwtAuthorizers } from './upstream.ts';
 
 export interface GatebindApiProps extends AppProps {
   /** What `entry` exports as `api`. */
@@ -24,6 +25,8 @@ export interface GatebindApiProps extends AppProps {
   readonly gateway?: 'rest' | 'http';
   /** With `false`, the gateway has no authorizer and the handler checks credentials itself. */
   readonly authorizer?: boolean;
+  /** The gateway's own authorizer for each `gatewayJwt()`, by that scheme's name. */
+  readonly jwtAuthorizers?: JwtAuthorizers;
   /** Replaces the API's own `cors`, in this deployment. */
   readonly cors?: CorsOptions;
   /** The DynamoDB actions that handlers use, for each table where the default does not fit. */
@@ -66,6 +69,7 @@ export class GatebindApi extends Construct {
       cors: props.cors && checkable(props.cors),
     });
     const plan = { ...planned, cors: withOrigins(planned.cors, props.cors) };
+    checkUpstreams(kind, plan, props.jwtAuthorizers);
     const provisions = new Provisions(this, declarations, authorizer.spec.schemes, props);
     this.#provisions = provisions;
 
@@ -89,6 +93,7 @@ export class GatebindApi extends Construct {
       plan,
       handler,
       authorizer: this.authorizerFunction,
+      jwtAuthorizers: props.jwtAuthorizers,
       accessLogs: this.accessLogs,
       throttle,
     };
@@ -123,7 +128,15 @@ export class GatebindApi extends Construct {
 }
 
 function checkProps(props: GatebindApiProps) {
-  const own = ['api', 'gateway', 'authorizer', 'cors', 'tableActions', 'throttle'];
+  const own = [
+    'api',
+    'gateway',
+    'authorizer',
+    'jwtAuthorizers',
+    'cors',
+    'tableActions',
+    'throttle',
+  ];
   checkOptions('GatebindApi', props, [...own, 'restApiOptions', 'httpApiOptions', ...APP_PROPS]);
   const { gateway: kind = 'rest', throttle = { rateLimit: 500, burstLimit: 1000 } } = props;
   if (!props.api?.authorizer?.spec?.api)

@@ -12,7 +12,7 @@ import { bundle } from './bundle.ts';
 import { createFunction, trustGateway } from './functions.ts';
 import { checkable, withOrigins } from './gateway-parts.ts';
 import { httpAuthorizer } from './http-gateway.ts';
-import { hasOwnFunction, Provisions, referencesOf } from './provisions.ts';
+import { checkActionsOf, hasOwnFunction, Provisions, referencesOf } from './provisions.ts';
 import { addResponses, restAuthorizer } from './rest-gateway.ts';
 
 export interface GatebindAuthorizerProps extends AppProps {
@@ -44,7 +44,7 @@ export class GatebindAuthorizer extends Construct {
       );
     }
     const { code, authorizer, declarations } = bundle(this, props, props.authorizer);
-    const { schemes } = authorizer.spec;
+    const schemes = authorizer.spec.schemes.filter(({ needs }) => !needs);
     this.#spec = authorizer.spec;
     this.#guard = soleGuard(authorizer);
     this.#provisions = new Provisions(this, neededBy(schemes, declarations), schemes, props);
@@ -109,7 +109,8 @@ export class GatebindAuthorizer extends Construct {
 function neededBy(schemes: readonly Scheme[], declarations: readonly Declaration[]): Declaration[] {
   const named = referencesOf(schemes);
   return declarations.filter((one) => {
-    if (one.kind === 'table') return schemes.some(({ store }) => store?.table === one.table);
+    if (one.kind === 'table')
+      return schemes.some((scheme) => checkActionsOf(scheme, one.table).length > 0);
     if (one.kind !== 'reference') return false;
     return (
       named.includes(one.reference) ||

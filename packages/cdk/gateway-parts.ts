@@ -3,12 +3,14 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { ILogGroup } from 'aws-cdk-lib/aws-logs';
 import type { GatewayPlan, Guard } from '../gateway/index.ts';
 import type { CorsOptions, CorsPolicy } from '../http/index.ts';
+import type { JwtAuthorizers } from './upstream.ts';
 
 /** What either kind of gateway is built from. */
 export interface GatewayParts {
   readonly plan: GatewayPlan;
   readonly handler: IFunction;
   readonly authorizer: IFunction | undefined;
+  readonly jwtAuthorizers: JwtAuthorizers | undefined;
   readonly accessLogs: ILogGroup;
   readonly throttle: { readonly rateLimit: number; readonly burstLimit: number };
 }

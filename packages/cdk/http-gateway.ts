@@ -6,8 +6,10 @@ import {
   type HttpApiProps,
   type HttpMethod,
   HttpNoneAuthorizer,
+  type IHttpRouteAuthorizer,
 } from 'aws-cdk-lib/aws-apigatewayv2';
 import {
+  HttpIamAuthorizer,
   HttpLambdaAuthorizer,
   HttpLambdaResponseType,
 } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
@@ -31,7 +33,14 @@ export type HttpApiOptions = Omit<HttpApiProps, (typeof RESERVED)[number]>;
 
 export function createHttpApi(
   scope: Construct,
-  { plan: { routes, cors, response }, handler, authorizer, accessLogs, throttle }: GatewayParts,
+  {
+    plan: { routes, cors, response },
+    handler,
+    authorizer,
+    jwtAuthorizers,
+    accessLogs,
+    throttle,
+  }: GatewayParts,
   options: HttpApiOptions = {},
 ): HttpApi {
   refuseKeys('httpApiOptions', options, RESERVED);
@@ -62,12 +71,17 @@ export function createHttpApi(
   });
   const authorizerFor =
     authorizer && perGuard((guard) => httpAuthorizer(scope, guard, authorizer, response));
-  for (const { method, path, guard } of routes) {
+  for (const { method, path, guard, upstream } of routes) {
+    const own = upstream && !upstream.isIam ? jwtAuthorizers?.[upstream.scheme] : undefined;
+    const bare = upstream ? new HttpIamAuthorizer() : new HttpNoneAuthorizer();
     api.addRoutes({
       path,
       methods: [method as HttpMethod],
       integration,
-      authorizer: guard ? authorizerFor?.(guard) : new HttpNoneAuthorizer(),
+      authorizer: guard
+        ? authorizerFor?.(guard)
+        : ((own?.authorizer as IHttpRouteAuthorizer | undefined) ?? bare),
+      authorizationScopes: own?.scopes && [...own.scopes],
     });
   }
   return api;

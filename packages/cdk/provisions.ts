@@ -11,7 +11,7 @@ import {
 } from '../auth/index.ts';
 import { type AppProps, checkKeys } from './app-props.ts';
 import { grantSecret } from './secrets.ts';
-import { grantTable, nameTable, warnOfLostRead } from './table-grants.ts';
+import { grantTable, nameTable, warnOfLostRead, warnOfMemory } from './table-grants.ts';
 import { type ProvidedTable, provideTables } from './tables.ts';
 
 /** The tables, secrets and variables that an app needs, and each function's share of them. */
@@ -35,6 +35,7 @@ export class Provisions {
     this.#schemes = schemes;
     this.#props = props;
     refuseSecretsInVariables(schemes);
+    warnOfMemory(scope, schemes);
     checkKeys(
       'secrets',
       props.secrets,
@@ -68,13 +69,13 @@ export class Provisions {
   /** What it takes to check the credentials of these schemes. */
   grantChecks(lambda: Lambda, schemes: readonly Scheme[]): void {
     for (const { table, uses } of this.#provided) {
-      const checked = uses.filter((use) => schemes.some(({ store }) => store?.table === use));
-      nameTable(lambda, table, checked);
-      grantTable(
+      const actionsOf = (use: TableUse) => schemes.flatMap((one) => checkActionsOf(one, use));
+      nameTable(
         lambda,
         table,
-        checked.flatMap((use) => use.checkActions),
+        uses.filter((use) => actionsOf(use).length > 0),
       );
+      grantTable(lambda, table, uses.flatMap(actionsOf));
     }
     // A function of the user's own may read any secret that no scheme names.
     const secrets = [
@@ -93,7 +94,11 @@ export class Provisions {
       grantTable(lambda, table, actions[label] ?? uses.flatMap((use) => use.handlerActions));
       warnOfLostRead(lambda, label, uses, actions[label]);
     }
-    for (const secret of this.#looseSecrets()) grantSecret(lambda, secret, this.#props);
+    // A scheme that issues tokens signs them in the handler.
+    const forIssuing = referencesOf(this.#schemes.filter(({ login }) => login?.start));
+    for (const secret of [...this.#looseSecrets(), ...forIssuing]) {
+      if (secret.from !== 'env') grantSecret(lambda, secret, this.#props);
+    }
   }
 
   #labels(): string[] {
@@ -106,6 +111,12 @@ export class Provisions {
   }
 }
 
+/** A look-up of the user's own may use any entity loader. */
+export function checkActionsOf({ store, hasOwnLookUp }: Scheme, use: TableUse): readonly string[] {
+  if (store?.table === use) return use.checkActions;
+  return hasOwnLookUp && use.holds === 'entities' ? use.handlerActions : [];
+}
+
 export function referencesOf(schemes: readonly Scheme[]): Reference[] {
   return schemes.flatMap(({ settings }) => settings.flatMap((one) => referenceOf(one) ?? []));
 }
@@ -115,8 +126,8 @@ export function hasOwnFunction({ settings }: Scheme): boolean {
 }
 
 function refuseSecretsInVariables(schemes: readonly Scheme[]): void {
-  for (const scheme of schemes.filter(({ readsSecrets }) => readsSecrets)) {
-    const exposed = referencesOf([scheme]).find(({ from }) => from === 'env');
+  for (const scheme of schemes) {
+    const exposed = scheme.secrets?.map(referenceOf).find((one) => one?.from === 'env');
     if (!exposed) continue;
     throw new Error(
       `The scheme "${scheme.name}" reads a secret from the variable ${exposed.name}, which the ` +

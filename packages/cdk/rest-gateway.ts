@@ -6,6 +6,7 @@ import {
   CfnGatewayResponse,
   EndpointType,
   GatewayResponse,
+  type IAuthorizer,
   type IRestApi,
   LambdaIntegration,
   LogGroupLogDestination,
@@ -41,7 +42,7 @@ const LOG_FORMAT = accessLogFormat({
 
 export function createRestApi(
   scope: Construct,
-  { plan, handler, authorizer, accessLogs, throttle }: GatewayParts,
+  { plan, handler, authorizer, jwtAuthorizers, accessLogs, throttle }: GatewayParts,
   options: RestApiOptions = {},
 ): RestApi {
   refuseKeys('restApiOptions', options, RESERVED);
@@ -69,10 +70,16 @@ export function createRestApi(
   const integration = new LambdaIntegration(handler, { scopePermissionToMethod: false });
   const authorizerFor =
     authorizer && perGuard((guard) => restAuthorizer(scope, guard.name, guard, authorizer));
-  for (const { method, path, guard } of plan.routes) {
+  for (const { method, path, guard, upstream } of plan.routes) {
+    const own = upstream && !upstream.isIam ? jwtAuthorizers?.[upstream.scheme] : undefined;
+    const authorizer = guard
+      ? authorizerFor?.(guard)
+      : (own?.authorizer as IAuthorizer | undefined);
+    const bare = upstream ? AuthorizationType.IAM : AuthorizationType.NONE;
     api.root.resourceForPath(path).addMethod(method, integration, {
-      authorizationType: guard ? AuthorizationType.CUSTOM : AuthorizationType.NONE,
-      authorizer: guard && authorizerFor?.(guard),
+      authorizationType: authorizer?.authorizationType ?? bare,
+      authorizer,
+      authorizationScopes: own?.scopes && [...own.scopes],
     });
   }
   addResponses(api, api, gatewayResponses(plan.checkedByAuthorizer, plan.cors, plan.reshape));

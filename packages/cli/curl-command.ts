@@ -10,8 +10,10 @@ export function signed(
 ): SampleRequest {
   const others = (pairs: SampleRequest['headers']) =>
     pairs.filter(([name]) => name.toLowerCase() !== source.name.toLowerCase());
+  if (source.in === 'request') return request;
   if (source.in === 'header') {
-    const value = source.prefix ? `Bearer ${credential}` : credential;
+    const prefix = source.prefix?.replace(/./, (first) => first.toUpperCase());
+    const value = prefix ? `${prefix} ${credential}` : credential;
     return { ...request, headers: [[source.name, value], ...others(request.headers)] };
   }
   const isSafe = ['GET', 'HEAD', 'OPTIONS'].includes(request.method);

@@ -1,11 +1,10 @@
 import type { Policy, Route } from '../api/index.ts';
-import type { LocalCaller, Scheme } from '../auth/index.ts';
-import { Exchange, readOptions } from '../http/index.ts';
+import type { Scheme } from '../auth/index.ts';
 import { curl, signed } from './curl-command.ts';
-import type { DeclaredScheme, LocalApp } from './local-app.ts';
-import { type LocalIssuer, mint } from './mint.ts';
+import { callerFor, working } from './curl-credential.ts';
+import type { LocalApp } from './local-app.ts';
+import type { LocalIssuer } from './mint.ts';
 import { type SampleRequest, sampleRequest } from './sample-request.ts';
-import { sampleOf } from './sample-value.ts';
 import type { CurlChoices } from './setup-file.ts';
 import { messageOf } from './usage-error.ts';
 
@@ -15,7 +14,7 @@ type Subject = LocalApp & CurlChoices;
 export interface Example {
   readonly title: string;
   readonly request: SampleRequest;
-  readonly scheme: DeclaredScheme | undefined;
+  readonly scheme: Scheme | undefined;
   readonly allow: Policy | undefined;
 }
 
@@ -31,19 +30,21 @@ const ROOT: SampleRequest = {
 export async function examplesOf({ declared, schemes, samples }: Subject): Promise<Example[]> {
   const routes = declared?.spec.api?.routes;
   if (!routes) {
-    const each = schemes.length > 0 ? schemes : [undefined];
+    const each = schemes.length > 0 ? schemes.map(({ scheme }) => scheme) : [undefined];
     return each.map((scheme) => ({ title: 'Any path', request: ROOT, scheme, allow: undefined }));
   }
   const shown = new Set<Scheme>();
   const requests = await Promise.all(routes.map((route) => sampleRequest(route, samples)));
   return routes.flatMap((route: Route, index) => {
-    const unshown = route.schemes.filter((scheme) => !shown.has(scheme));
+    const { allow } = route.definition;
+    const usable = allow?.allowsAnonymous ? [] : route.schemes;
+    const unshown = usable.filter((scheme) => !shown.has(scheme));
     for (const scheme of unshown) shown.add(scheme);
-    return (unshown.length > 0 ? unshown : [route.schemes[0]]).map((scheme) => ({
+    return (unshown.length > 0 ? unshown : [usable[0]]).map((scheme) => ({
       title: route.key,
       request: requests[index] ?? ROOT,
-      scheme: schemes.find((one) => one.scheme === scheme),
-      allow: route.definition.allow,
+      scheme,
+      allow,
     }));
   });
 }
@@ -58,19 +59,37 @@ export async function curlLines(
     '# To choose the callers and values, export "callers" and "samples" from gatebind.local.ts.',
   ];
   const made = new Map<string, string>();
-  for (const { title, request, scheme: declared, allow } of examples) {
-    if (!declared) {
-      lines.push(`# ${title}`, curl(request, origin));
+  for (const { title, request, scheme, allow } of examples) {
+    const declared = app.schemes.find((one) => one.scheme === scheme);
+    if (!scheme || !declared) {
+      const draft = scheme ? signed(request, scheme, 'YOUR-CREDENTIAL', origin) : request;
+      lines.push(
+        `# ${title}${scheme ? `, by ${scheme.name}: ${adviceFor(scheme)}` : ''}`,
+        curl(draft, origin),
+      );
       continue;
     }
-    const { scheme } = declared;
     try {
+      if (declared.kind === 'signature') {
+        const body =
+          request.body && 'text' in request.body
+            ? request.body
+            : { type: 'application/json', text: '{}' };
+        const headers = Object.entries(await declared.sign(Buffer.from(body.text)));
+        const others = request.headers.filter(
+          ([name]) => !headers.some(([own]) => own === name.toLowerCase()),
+        );
+        lines.push(
+          `# ${title}, signed for ${scheme.name}`,
+          curl({ ...request, body, headers: [...headers, ...others] }, origin),
+        );
+        continue;
+      }
       const caller = await callerFor(app, declared, allow, examples);
       // A line may end its session, so no other shares it.
-      const key =
-        'revokeAll' in scheme
-          ? String(lines.length)
-          : `${app.schemes.indexOf(declared)} ${caller.id}`;
+      const key = scheme.login?.sessions
+        ? String(lines.length)
+        : `${app.schemes.indexOf(declared)} ${caller.id}`;
       const credential = made.get(key) ?? (await working(declared, caller, issuer, app));
       made.set(key, credential);
       lines.push(
@@ -92,39 +111,9 @@ export async function curlLines(
   return lines.join('\n');
 }
 
-/** The setup file's; or a fixed key that the policy allows; or one with every role and scope in use. */
-async function callerFor(
-  { callers }: Subject,
-  declared: DeclaredScheme,
-  allow: Policy | undefined,
-  all: readonly Example[],
-): Promise<LocalCaller> {
-  const { name } = declared.scheme;
-  if (Object.hasOwn(callers, name)) return callers[name] as LocalCaller;
-  const holders = (declared.kind === 'secret' && (await declared.holders?.())) || [];
-  const holder = holders.find((one) => allow?.allows({ ...one, scheme: name })) ?? holders[0];
-  if (holder) return { id: holder.id };
-  const mentions = all.flatMap((example) => example.allow?.mentions ?? []);
-  const [roles, scopes] = ['roles', 'scopes'].map((wanted) => {
-    const names = new Set(mentions.flatMap(({ list, name }) => (list === wanted ? name : [])));
-    return names.size > 0 ? [...names] : undefined;
-  });
-  return { id: 'local-user', roles, scopes };
-}
-
-async function working(
-  declared: DeclaredScheme,
-  caller: LocalCaller,
-  issuer: LocalIssuer,
-  { samples }: Subject,
-): Promise<string> {
-  const { scheme } = declared;
-  const spareClaims = scheme.claims && Object(sampleOf(scheme.claims, samples));
-  const credential = await mint(declared, caller, issuer, spareClaims);
-  const verdict = await scheme.verify(
-    credential,
-    new Exchange({ httpMethod: 'GET', path: '/' }, readOptions({})),
-  );
-  if ('refused' in verdict) throw new Error(verdict.refused);
-  return credential;
+function adviceFor({ needs, source }: Scheme): string {
+  if (needs && needs !== 'body')
+    return 'only a real gateway vouches for a caller, so this is a 401. Use gatebind invoke.';
+  if (source.in === 'request') return `it goes by the ${source.name}.`;
+  return 'put in a credential of your own.';
 }

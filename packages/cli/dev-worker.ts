@@ -29,7 +29,7 @@ async function start(launch: Launch): Promise<Loaded> {
   const examples = await examplesOf(subject);
   const outline = examples.map(({ request, scheme, allow }) => [
     request,
-    scheme?.scheme.name,
+    scheme?.name,
     allow?.description,
   ]);
   const printed = JSON.stringify([outline, subject.callers]);

@@ -19,6 +19,7 @@ const Credential = Caller.extend({ scheme: z.string() });
 const Directions = z.strictObject({
   expect: z.int().min(200).max(599).optional(),
   credentials: z.record(z.string(), Credential).default({}),
+  signWith: z.string().optional(),
 });
 
 export interface EventFile extends z.output<typeof Directions> {

@@ -16,7 +16,7 @@ import { createTables } from './embedded-dynamodb.ts';
 import { readSetup, type Setup } from './setup-file.ts';
 import { messageOf, UsageError } from './usage-error.ts';
 
-export type DeclaredScheme = Extract<Declaration, { kind: 'secret' | 'jwt' }>;
+export type DeclaredScheme = Extract<Declaration, { kind: 'secret' | 'jwt' | 'signature' }>;
 export type Lambda = (event: unknown, context: Context) => unknown;
 
 export interface LocalApp {
@@ -80,7 +80,7 @@ export async function startApp({
     throw new UsageError(`The local data could not be set up: ${messageOf(error)}`);
   }
   unsubscribe(DECLARATIONS, collect);
-  const schemes = declared.filter((one) => one.kind === 'secret' || one.kind === 'jwt');
+  const schemes = declared.filter((one) => 'scheme' in one);
   return { ...functions, schemes, setup };
 }
 

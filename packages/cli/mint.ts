@@ -16,7 +16,9 @@ export function schemeNamed(schemes: readonly DeclaredScheme[], name: string): D
   const [found, rival] = schemes.filter(({ scheme }) => scheme.name === name);
   if (!found) {
     const known = [...new Set(schemes.map(({ scheme }) => scheme.name))].join(', ') || 'none';
-    throw new Error(`the app has no scheme named "${name}". Its schemes: ${known}.`);
+    throw new Error(
+      `the app has no scheme named "${name}" whose credentials can be made here. Its schemes: ${known}.`,
+    );
   }
   if (rival)
     throw new Error(`the app has several schemes named "${name}". Give each its own name option.`);
@@ -30,8 +32,13 @@ export async function mint(
   { privateKey, jwk, tokenSeconds }: LocalIssuer,
   spareClaims?: LocalCaller['claims'],
 ): Promise<string> {
+  if (declared.kind === 'signature') {
+    throw new Error(
+      `that scheme signs the body. Write "signWith": "${declared.scheme.name}" in its place.`,
+    );
+  }
   if (declared.kind === 'secret')
-    return declared.mint({ ...caller, claims: caller.claims ?? spareClaims });
+    return declared.mint({ ...caller, claims: caller.claims ?? spareClaims }, tokenSeconds);
   const iat = Math.floor(Date.now() / 1000);
   return new SignJWT({
     ...spareClaims,

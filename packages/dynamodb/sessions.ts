@@ -27,7 +27,7 @@ const SESSIONS: TableKind = {
   handlerActions: ['PutItem', 'UpdateItem', 'DeleteItem', 'Query'],
 };
 
-const sessionKey = (hash: string): Item => ({ pk: { S: `session#${hash}` }, sk: { S: 'session' } });
+const sessionKey = (hash: string) => ({ pk: { S: `session#${hash}` }, sk: { S: 'session' } });
 
 // Each session has a pointer in its owner's partition. Unlike a secondary index, that can be read
 // consistently, so `deleteAll` sees a session made the instant before. The id is hashed to fit a key.
@@ -37,7 +37,7 @@ const pointerKey = (id: string, hash: string): Item => ({
   sk: { S: hash },
 });
 
-const DELETES_AT_ONCE = 25;
+const CALLS_AT_ONCE = 25;
 
 /**
  * Keeps sessions in DynamoDB, by default in the table `gatebind-sessions`.
@@ -51,6 +51,21 @@ export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
   const put = (Item: Item) => table.send(new PutItemCommand({ TableName: table.name, Item }));
   const remove = (Key: Item) =>
     table.send(new DeleteItemCommand({ TableName: table.name, Key, ReturnValues: 'ALL_OLD' }));
+  const queryOf = (partition: { S: string }, start?: Item) =>
+    new QueryCommand({
+      TableName: table.name,
+      KeyConditionExpression: 'pk = :partition',
+      ExpressionAttributeValues: { ':partition': partition },
+      ConsistentRead: true,
+      Limit: CALLS_AT_ONCE,
+      ExclusiveStartKey: start,
+    });
+
+  async function* hashesOf(id: string): AsyncGenerator<string[]> {
+    for await (const pointers of table.pages((start) => queryOf(ownerPartition(id), start))) {
+      yield pointers.map((pointer) => String(pointer.sk?.S));
+    }
+  }
 
   return {
     table: table.use,
@@ -68,19 +83,20 @@ export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
 
     async get(hash) {
       const item = await table.get(sessionKey(hash));
-      return (
-        item &&
-        fromItem<SessionRecord>(item, {
-          scheme: 'string',
-          id: 'string',
-          roles: 'strings',
-          scopes: 'strings',
-          data: 'string',
-          createdAt: 'number',
-          lastUsedAt: 'number',
-          expiresAt: 'number',
-        })
-      );
+      return item && recordOf(item);
+    },
+
+    async list(id) {
+      const found: { hash: string; record: SessionRecord }[] = [];
+      for await (const hashes of hashesOf(id)) {
+        // A query and no `GetItem`, which a handler behind an authorizer is not granted.
+        const read = (hash: string) => table.send(queryOf(sessionKey(hash).pk));
+        for (const [index, page] of (await Promise.all(hashes.map(read))).entries()) {
+          const [item] = page?.Items ?? [];
+          if (item) found.push({ hash: String(hashes[index]), record: recordOf(item) });
+        }
+      }
+      return found;
     },
 
     async touch(hash, lastUsedAt) {
@@ -118,22 +134,23 @@ export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
     },
 
     async deleteAll(id) {
-      const pages = table.pages(
-        (start) =>
-          new QueryCommand({
-            TableName: table.name,
-            KeyConditionExpression: 'pk = :owner',
-            ExpressionAttributeValues: { ':owner': ownerPartition(id) },
-            ConsistentRead: true,
-            Limit: DELETES_AT_ONCE,
-            ExclusiveStartKey: start,
-          }),
-      );
-      for await (const pointers of pages) {
-        const hashes = pointers.map((pointer) => String(pointer.sk?.S));
+      for await (const hashes of hashesOf(id)) {
         await Promise.all(hashes.map((hash) => remove(sessionKey(hash))));
         await Promise.all(hashes.map((hash) => remove(pointerKey(id, hash))));
       }
     },
   };
+}
+
+function recordOf(item: Item): SessionRecord {
+  return fromItem<SessionRecord>(item, {
+    scheme: 'string',
+    id: 'string',
+    roles: 'strings',
+    scopes: 'strings',
+    data: 'string',
+    createdAt: 'number',
+    lastUsedAt: 'number',
+    expiresAt: 'number',
+  });
 }

@@ -4,14 +4,16 @@ import { type Guard, guardOf, UNCACHED } from './guard.ts';
 
 /**
  * The one guard for the routes of a method and path. A gateway sees no condition, and keys no cache
- * on one. Where any of them takes a request with no credential there is none, and the handler checks.
+ * on one. Where any of them takes a request with no credential, or has a scheme that needs what no
+ * authorizer sees, there is none, and the handler checks.
  */
 export function endpointGuard(
   routes: readonly [Route, ...Route[]],
   byDefault: number | undefined,
   label: LabelOf,
 ): Guard | undefined {
-  if (routes.some(({ isOpen }) => isOpen)) return undefined;
+  if (routes.some(({ isOpen, schemes }) => isOpen || schemes.some(({ needs }) => needs)))
+    return undefined;
   const [{ key, schemes, definition }] = routes;
   const where = `for "${key}"`;
   const asked = routes.map((route) => route.definition.authorizerCacheSeconds ?? byDefault);

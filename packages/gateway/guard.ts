@@ -63,6 +63,10 @@ export function soleGuard({ spec: { schemes, cacheSeconds, api } }: Authorizer):
 }
 
 function obstacleTo(schemes: readonly Scheme[], seconds: number): string | undefined {
+  for (const { name, source, cacheObstacle } of schemes) {
+    const unkeyed = source.in === 'request' && 'it reads no header to key the cache on';
+    if (cacheObstacle || unkeyed) return `for the scheme "${name}", ${cacheObstacle ?? unkeyed}`;
+  }
   const places = new Set(schemes.map(({ source }) => `the ${source.name} ${source.in}`));
   if (places.size > 1) {
     return `its schemes read ${[...places].join(' or ')}, but a gateway that caches answers 401 unless a request has all of them`;

@@ -4,6 +4,7 @@ import { type CorsOptions, type CorsPolicy, FREE_SEGMENT, HTTP_METHODS } from '.
 import { endpointGuard } from './endpoint-guard.ts';
 import type { Guard } from './guard.ts';
 import { type ApiSpec, type Endpoint, type GatewayPath, gatewayPaths } from './paths.ts';
+import { type Upstream, upstreamOf } from './upstream.ts';
 
 export type GatewayKind = 'rest' | 'http';
 
@@ -12,6 +13,8 @@ export interface GatewayRoute {
   readonly path: string;
   /** Absent where the gateway lets every request through. */
   readonly guard: Guard | undefined;
+  /** Set where a scheme relies on an authorizer of the gateway's own. */
+  readonly upstream?: Upstream | undefined;
   /** Describes the route's `allow`. */
   readonly policy?: string | undefined;
 }
@@ -58,6 +61,7 @@ export function planGateway({ spec }: Authorizer, options: PlanOptions): Gateway
         method,
         path: at.path,
         guard,
+        upstream: cors && method === 'OPTIONS' ? undefined : upstreamOf(methods.get(method)),
         policy: [...new Set(policies)].join(' or ') || undefined,
       };
     });
@@ -70,7 +74,7 @@ export function planGateway({ spec }: Authorizer, options: PlanOptions): Gateway
     routes,
     cors,
     response: spec.response ?? 'simple',
-    checkedByAuthorizer: withAuthorizer ? spec.schemes : [],
+    checkedByAuthorizer: withAuthorizer ? spec.schemes.filter(({ needs }) => !needs) : [],
     checkedByHandler: [...new Set(bare.flatMap(({ schemes }) => schemes))],
     reshape: api.reshape,
   };

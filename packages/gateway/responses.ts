@@ -56,8 +56,9 @@ export function gatewayResponses(
     });
     return { headers, body, ...own, status: own?.status === status ? undefined : own?.status };
   };
+  const offered = schemes.filter(({ needs }) => needs !== 'body');
   const challenge =
-    schemes.length > 0 ? { headers: { 'WWW-Authenticate': challengeOf(schemes) } } : {};
+    offered.length > 0 ? { headers: { 'WWW-Authenticate': challengeOf(offered) } } : {};
   return {
     UNAUTHORIZED: from(
       new Problem(401, 'unauthorized', 'The credential is missing or not valid.', challenge),

@@ -1,3 +1,4 @@
+import type { AuthDecision } from './audit.ts';
 import type { Awaitable } from './awaitable.ts';
 import { type EventSource, type HttpEvent, isPayloadV2, sourceOf } from './event.ts';
 import { BROKEN_ENCODING, type Decoded, type Fields } from './fields.ts';
@@ -25,6 +26,14 @@ export class Exchange implements HttpRequest {
   principal: Principal | undefined;
   /** Set where an anonymous caller was let in: the 401 for whatever turns out to need a caller. */
   anonymous: Problem | undefined;
+  /** Set once a caller has been looked for. */
+  decision: AuthDecision | undefined;
+  /** The problem that ended the request, as it was before any hook or option changed it. */
+  refusal: Problem | undefined;
+  /** Whether arguments are being bound for a `check` that has not passed yet. */
+  hasCheckAhead = false;
+  /** Where to send a browser, in place of showing it a problem. */
+  detour: ((problem: Problem) => string | undefined) | undefined;
   /** Middy's own state of this request, where middlewares leave values for later ones. */
   middy: { readonly internal: object; readonly context: object } | undefined;
   /** Writes a result in the type that was negotiated. */

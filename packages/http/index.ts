@@ -1,3 +1,4 @@
+export { type Audit, checkAudit } from './audit.ts';
 export { type Awaitable, andThen, isThenable } from './awaitable.ts';
 export { decodeText, percentDecodeIn } from './charset.ts';
 export {
@@ -22,7 +23,7 @@ export {
 export { matchesPattern } from './iam-pattern.ts';
 export { toJson } from './json-text.ts';
 export type { Limits } from './limits.ts';
-export { type Log, type LogEntry, logProblem, logToConsole, REFUSALS } from './log.ts';
+export { type Log, type LogEntry, logProblem, logToConsole, REFUSALS, redact } from './log.ts';
 export {
   isJsonType,
   isMediaType,
@@ -40,7 +41,14 @@ export {
   readOptions,
   watcher,
 } from './middleware.ts';
-export { checkList, checkOptions, checkOrigins, checkPositive, isToken } from './options.ts';
+export {
+  checkFlags,
+  checkList,
+  checkOptions,
+  checkOrigins,
+  checkPositive,
+  isToken,
+} from './options.ts';
 export { splitPath, tailEqualTo } from './path.ts';
 export {
   type FieldError,
@@ -55,6 +63,7 @@ export {
   unavailable,
 } from './problem.ts';
 export { type HttpResult, readProxyResult } from './proxy-result.ts';
+export { queryStringOf } from './query-string.ts';
 export { type OnRefusal, reshaped } from './refusal.ts';
 export { overlay, Reply, type ReplyOptions, reply, toReply, Written, withBody } from './reply.ts';
 export type { HttpRequest, Principal } from './request.ts';

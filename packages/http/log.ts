@@ -56,7 +56,7 @@ function describe(cause: unknown, depth = 0): string {
   return `${text}\nCaused by: ${describe(cause.cause, depth + 1)}`;
 }
 
-function redact(text: string, { credentials, headers }: Exchange): string {
+export function redact(text: string, { credentials, headers }: Exchange): string {
   const secrets = [...headers.all('cookie'), ...headers.all('authorization'), ...credentials];
   return secrets
     .filter((secret) => secret.length >= 8) // Anything shorter would blank out ordinary words.

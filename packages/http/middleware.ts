@@ -1,8 +1,9 @@
 import type { MiddlewareObj, Request } from '@middy/core';
+import { type Audit, checkAudit } from './audit.ts';
 import { andThen } from './awaitable.ts';
 import { Exchange, type ReadOptions } from './exchange.ts';
 import { type Limits, withDefaultLimits } from './limits.ts';
-import { checkOptions } from './options.ts';
+import { checkFlags, checkOptions } from './options.ts';
 import { splitPath } from './path.ts';
 import { Problem } from './problem.ts';
 import { type ResponderOptions, responder } from './responder.ts';
@@ -12,9 +13,29 @@ export interface HttpOptions extends ResponderOptions {
   readonly limits?: Partial<Limits>;
   /** A prefix to drop from paths where the event does not show it, as behind an ALB rule. */
   readonly basePath?: string;
+  /** What `auditTo()` gives. It gets an event for each auth decision. */
+  readonly audit?: Audit;
 }
 
-export const HTTP_OPTIONS = ['limits', 'basePath', 'log', 'renderers', 'errors', 'onRefusal'];
+interface MiddlewareOptions extends HttpOptions {
+  /**
+   * A template such as `/invoices/{id}`, for sources that match no path variables themselves: an
+   * ALB, a Function URL or a `$default` route.
+   */
+  readonly path?: string;
+  /** Answers a caller who is forbidden as if the resource did not exist. */
+  readonly hideForbidden?: boolean;
+}
+
+export const HTTP_OPTIONS = [
+  'limits',
+  'basePath',
+  'log',
+  'renderers',
+  'errors',
+  'onRefusal',
+  'audit',
+];
 
 /** How `withRequestContext()` hears of a request, so that only its users load AsyncLocalStorage. */
 export const watcher: { onOpen?: (exchange: Exchange) => void } = {};
@@ -41,14 +62,14 @@ export function noRoute(): Problem {
  * Reads any HTTP event, and renders results and errors for its source. Middlewares that edit the
  * response, such as `@middy/http-cors`, go before it; gatebind's others go after.
  *
- * @param options.path A template such as `/invoices/{id}`, for sources that match no path
- * variables themselves: an ALB, a Function URL or a `$default` route.
  * @example
  * export const handler = middy().use(http()).handler(() => ({ ok: true }));
  */
-export function http(options: HttpOptions & { readonly path?: string } = {}): MiddlewareObj {
-  checkOptions('http()', options, [...HTTP_OPTIONS, 'path']);
-  const { path } = options;
+export function http(options: MiddlewareOptions = {}): MiddlewareObj {
+  checkOptions('http()', options, [...HTTP_OPTIONS, 'path', 'hideForbidden']);
+  const { path, audit, hideForbidden } = options;
+  checkAudit(audit);
+  checkFlags('http()', { hideForbidden });
   const { answer, recover, refuse } = responder(options);
   const read = readOptions(options);
   const template = path === undefined ? undefined : parseTemplate(`http() path ${path}`, path);
@@ -75,8 +96,10 @@ export function http(options: HttpOptions & { readonly path?: string } = {}): Mi
       exchange.params = params;
     },
     after(request) {
-      return andThen(answer(open(request), request.response), (result) => {
+      const exchange = open(request);
+      return andThen(answer(exchange, request.response), (result) => {
         request.response = result;
+        return audit?.record(exchange, 'handler');
       });
     },
     async onError(request) {
@@ -91,6 +114,7 @@ export function http(options: HttpOptions & { readonly path?: string } = {}): Mi
       } catch (unsendable) {
         request.response = refuse(exchange, unsendable);
       }
+      await audit?.record(exchange, 'handler');
     },
   };
 }

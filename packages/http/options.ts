@@ -26,6 +26,15 @@ export function checkPositive(owner: string, options: Readonly<Record<string, nu
   }
 }
 
+/** The text "false" must not pass for `true`. */
+export function checkFlags(owner: string, options: Readonly<Record<string, unknown>>): void {
+  for (const [key, value] of Object.entries(options)) {
+    if (value !== undefined && typeof value !== 'boolean') {
+      throw new TypeError(`${owner}: ${key} must be true or false.`);
+    }
+  }
+}
+
 export function checkOrigins(owner: string, origins: readonly string[]): void {
   for (const origin of origins) {
     if (!URL.canParse(origin) || new URL(origin).origin !== origin || origin.includes('*')) {

@@ -2,7 +2,7 @@ import { type Awaitable, andThen } from './awaitable.ts';
 import type { Exchange } from './exchange.ts';
 import { type Log, logProblem, logToConsole } from './log.ts';
 import { checkList } from './options.ts';
-import { Problem, toProblem } from './problem.ts';
+import { notFound, Problem, toProblem } from './problem.ts';
 import { type HttpResult, readProxyResult } from './proxy-result.ts';
 import { type OnRefusal, problemResponse, reshaped } from './refusal.ts';
 import { render } from './render.ts';
@@ -53,8 +53,15 @@ export function checkResponders(owner: string, options: ResponderOptions): void 
   }
 }
 
+/** Ahead of a `check`, a 422 shows that whatever the path names was found. */
+function tellsWhatExists({ hasCheckAhead }: Exchange, { code }: Problem): boolean {
+  return (
+    code === 'forbidden' || code === 'not_found' || (code === 'unknown_reference' && hasCheckAhead)
+  );
+}
+
 /** The ways from a result or an error to what the function returns. */
-export function responder(options: ResponderOptions) {
+export function responder(options: ResponderOptions & { readonly hideForbidden?: boolean }) {
   checkResponders('http()', options);
   const { log = logToConsole, renderers = [], errors = [], onRefusal } = options;
   const mappers = errors.toSorted((a, b) => b.depth - a.depth);
@@ -103,8 +110,16 @@ export function responder(options: ResponderOptions) {
   }
 
   function refuse(exchange: Exchange, error: unknown): HttpResult {
-    const problem = toProblem(error);
-    logProblem(log, exchange, problem);
+    const actual = toProblem(error);
+    logProblem(log, exchange, actual);
+    exchange.refusal ??= actual;
+    const problem =
+      options.hideForbidden && tellsWhatExists(exchange, actual) ? notFound() : actual;
+    const location = exchange.detour?.(actual);
+    if (location !== undefined) {
+      const headers = { location, 'cache-control': 'no-store' };
+      return render(exchange, serialize(new Reply(undefined, { status: 303, headers })));
+    }
     try {
       const response = reshaped(problem, onRefusal, exchange);
       const result = response && render(exchange, response);

@@ -1,6 +1,8 @@
 import {
   type ClaimsOf,
   checkedSetting,
+  listOf,
+  type OneOrMore,
   readSetting,
   type Scheme,
   type Setting,
@@ -9,7 +11,7 @@ import type { Schema } from '../binder/index.ts';
 import { checkOptions, type Principal } from '../http/index.ts';
 import { checkKeyUrl } from './fetch-keys.ts';
 import { jwtScheme } from './jwt-scheme.ts';
-import { JWT_OPTIONS, type JwtOptions, keyRings, listOf, type OneOrMore } from './options.ts';
+import { JWT_OPTIONS, type JwtOptions, keyRings } from './options.ts';
 
 interface BearerJwtOptions<Claims = Schema, Name = string> extends JwtOptions<Claims, Name> {
   /** The exact `iss`. Each issuer in a list has its own keys, unless `jwks` or `jwksUri` is given. */

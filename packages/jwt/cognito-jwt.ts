@@ -1,9 +1,16 @@
 import { CognitoJwtVerifier, validateCognitoJwtFields } from 'aws-jwt-verify/cognito-verifier';
-import { type ClaimsOf, checkedSetting, type Scheme, type Setting } from '../auth/index.ts';
+import {
+  type ClaimsOf,
+  checkedSetting,
+  listOf,
+  type OneOrMore,
+  type Scheme,
+  type Setting,
+} from '../auth/index.ts';
 import type { Schema } from '../binder/index.ts';
 import { checkOptions, type Principal } from '../http/index.ts';
 import { jwtScheme } from './jwt-scheme.ts';
-import { JWT_OPTIONS, type JwtOptions, keyRings, listOf, type OneOrMore } from './options.ts';
+import { JWT_OPTIONS, type JwtOptions, keyRings } from './options.ts';
 
 interface CognitoJwtOptions<Claims = Schema, Name = string> extends JwtOptions<Claims, Name> {
   readonly userPoolId: Setting<string>;

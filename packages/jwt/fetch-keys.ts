@@ -1,10 +1,8 @@
 import { assertIsJwks, type Jwks } from 'aws-jwt-verify/jwk';
+import { isPrivateUrl } from '../auth/index.ts';
 
-/** Keys that travelled in the clear could be anyone's, so only loopback may do without TLS. */
 export function checkKeyUrl(url: string): void {
-  const { protocol, hostname } = URL.canParse(url) ? new URL(url) : { protocol: '', hostname: '' };
-  const isLoopback = ['127.0.0.1', '[::1]', 'localhost'].includes(hostname);
-  if (protocol !== 'https:' && !(protocol === 'http:' && isLoopback)) {
+  if (!isPrivateUrl(url)) {
     throw new TypeError(`bearerJwt() cannot fetch keys from "${url}": it is not an https URL.`);
   }
 }

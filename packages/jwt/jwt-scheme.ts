@@ -4,13 +4,13 @@ import {
   declare,
   headerSource,
   LOCAL_KID,
-  type LocalCaller,
   once,
   principalMaker,
   type Scheme,
 } from '../auth/index.ts';
 import { type KeyRing, keyOf } from './key-ring.ts';
-import type { ClaimReader, JwtOptions } from './options.ts';
+import type { JwtOptions } from './options.ts';
+import { tokenJudge } from './token-judge.ts';
 import { type Trust, verifyToken } from './verify-token.ts';
 
 /** What `bearerJwt` and `cognitoJwt` share. `loadTrust` reads `settings`, on first use. */
@@ -20,33 +20,25 @@ export function jwtScheme(
   settings: readonly unknown[],
   loadTrust: () => Promise<Trust>,
 ): Scheme {
-  const { name = 'jwt', roles = 'roles', scopes = 'scope', graceSeconds = 0 } = options;
-  if (!(Number.isFinite(graceSeconds) && graceSeconds >= 0)) {
-    throw new TypeError(`${owner}: graceSeconds must be zero or more.`);
-  }
+  const { name = 'jwt' } = options;
+  const { tie, ...judge } = tokenJudge(owner, options);
   const source = headerSource(owner, 'authorization');
   const toPrincipal = principalMaker(owner, name, options.claims);
   let trust = once(loadTrust);
+  const read = async (token: string) => verifyToken(token, await trust(), judge.graceSeconds);
 
   const scheme: Scheme = {
+    ...tie?.parts,
     name,
     source,
     challenge: challengeFor('Bearer', source),
-    settings: [owner, ...settings, options.jwks, ...[roles, scopes].map(claimName), graceSeconds],
+    settings: [owner, ...settings, options.jwks, ...judge.settings],
     claims: options.claims,
+    login: tie?.loginBy(read),
     resume: toPrincipal,
     async verify(token) {
-      const outcome = await verifyToken(token, await trust(), graceSeconds);
-      if ('refused' in outcome) return outcome;
-      const claims = outcome.payload;
-      const granted = read(claims, scopes);
-      return toPrincipal({
-        id: claims.sub,
-        roles: stringsIn(read(claims, roles)),
-        scopes: stringsIn(typeof granted === 'string' ? granted.split(' ') : granted),
-        claims,
-        expiresAt: (claims.exp + graceSeconds) * 1000,
-      });
+      const grant = await judge.grantOf(await read(token));
+      return 'refused' in grant ? grant : toPrincipal(grant);
     },
   };
   declare({
@@ -55,20 +47,19 @@ export function jwtScheme(
     async trust(publicKey, caller) {
       const widened = withKey(await trust(), publicKey as Jwk);
       trust = async () => widened;
-      return claimsFor(widened, caller, roles, scopes);
+      const [iss] = widened.issuers.keys();
+      return {
+        iss,
+        aud: widened.audience?.[0],
+        sub: caller.id,
+        ...widened.requiredClaims,
+        ...judge.claimsFor(caller),
+        ...(tie && { [tie.claim]: await tie.start(caller, { isLocal: true }) }),
+        ...caller.claims,
+      };
     },
   });
   return scheme;
-}
-
-const claimName = (reader: ClaimReader) => (typeof reader === 'string' ? reader : null);
-
-function read(claims: Readonly<Record<string, unknown>>, reader: ClaimReader): unknown {
-  return typeof reader === 'string' ? claims[reader] : reader(claims);
-}
-
-function stringsIn(value: unknown): string[] {
-  return [value].flat().filter((item): item is string => typeof item === 'string' && item !== '');
 }
 
 function withKey(trust: Trust, jwk: Jwk): Trust {
@@ -82,27 +73,4 @@ function withKey(trust: Trust, jwk: Jwk): Trust {
     });
   }
   return { ...trust, issuers };
-}
-
-function claimsFor(trust: Trust, caller: LocalCaller, roles: ClaimReader, scopes: ClaimReader) {
-  const [iss] = trust.issuers.keys();
-  const claims: Record<string, unknown> = {
-    iss,
-    aud: trust.audience?.[0],
-    sub: caller.id,
-    ...trust.requiredClaims,
-  };
-  for (const [reader, value] of [
-    [roles, caller.roles],
-    [scopes, caller.scopes?.join(' ')],
-  ] as const) {
-    if (value === undefined) continue;
-    if (typeof reader !== 'string') {
-      throw new Error(
-        'This scheme reads roles or scopes with a function: give them under "claims".',
-      );
-    }
-    claims[reader] = value;
-  }
-  return { ...claims, ...caller.claims };
 }

@@ -3,6 +3,7 @@ import { decomposeUnverifiedJwt } from 'aws-jwt-verify/jwt';
 import type { JwtPayload } from 'aws-jwt-verify/jwt-model';
 import { verifyJwtSync } from 'aws-jwt-verify/jwt-verifier';
 import type { KeyRing } from './key-ring.ts';
+import { checkRequired, type Outcome } from './required-claims.ts';
 
 /** Whose tokens a scheme accepts, and for what. */
 export interface Trust {
@@ -13,12 +14,6 @@ export interface Trust {
   /** What a token made for a local run needs, besides `iss` and `aud`. */
   readonly requiredClaims?: Readonly<Record<string, unknown>>;
 }
-
-type Payload = JwtPayload & { sub: string; exp: number };
-type Outcome = { readonly payload: Payload } | { readonly refused: string };
-
-// An issuer's clock that runs a little ahead must not get fresh tokens refused.
-const ISSUED_AHEAD_SECONDS = 60;
 
 /** Throws only if the keys cannot be had. Whatever a token can cause is a refusal. */
 export async function verifyToken(
@@ -61,13 +56,4 @@ export async function verifyToken(
     const isClaim = error instanceof JwtInvalidClaimError;
     return { refused: isClaim ? error.message : 'the signature or its algorithm is wrong' };
   }
-}
-
-function checkRequired(payload: JwtPayload, graceSeconds: number): Outcome {
-  if (payload.exp === undefined) return { refused: 'the token has no exp' };
-  if (!payload.sub) return { refused: 'the token has no sub' };
-  if ((payload.iat ?? 0) > Date.now() / 1000 + graceSeconds + ISSUED_AHEAD_SECONDS) {
-    return { refused: 'the token was issued in the future' };
-  }
-  return { payload: payload as Payload };
 }

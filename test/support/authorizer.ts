@@ -9,11 +9,11 @@ const STAGE = 'arn:aws:execute-api:eu-west-1:000000000000:api1/prod/';
 export const arnFor = (request) => STAGE + request.replace(' ', '').split('?')[0];
 
 /** `request` is "METHOD /path". A TOKEN event gets the first of the headers. */
-export function authorizerEvent(kind, request, headers = {}) {
+export function authorizerEvent(kind, request, headers = {}, ip = undefined) {
   const arn = arnFor(request);
   if (kind === 'token')
     return { type: 'TOKEN', methodArn: arn, authorizationToken: Object.values(headers)[0] ?? '' };
-  const { body, isBase64Encoded, ...event } = eventFor(kind, request, { headers });
+  const { body, isBase64Encoded, ...event } = eventFor(kind, request, { headers, ip });
   return { ...event, type: 'REQUEST', [kind === 'http-v2' ? 'routeArn' : 'methodArn']: arn };
 }
 
@@ -62,8 +62,8 @@ export async function outcomeOf(authorizer, event, isSimple = 'routeArn' in even
   return { status: permits(result, event.methodArn ?? event.routeArn) ? 200 : 403, result };
 }
 
-export const ask = (authorizer, kind, request, headers) =>
-  outcomeOf(authorizer, authorizerEvent(kind, request, headers));
+export const ask = (authorizer, kind, request, headers, ip) =>
+  outcomeOf(authorizer, authorizerEvent(kind, request, headers, ip));
 
 /** As the construct does for a handler behind the gateway `api1`. */
 export function trustGateway(ids = 'other,api1') {

@@ -25,15 +25,19 @@ const mapOf = (groups, pick, empty) =>
 const last = (all) => all.at(-1);
 const joined = (all) => all.join(',');
 
-/** `request` is "METHOD /path?query" as on the wire. `body` is text or bytes; `json` is a value. */
-export function eventFor(source, request, { headers = {}, body, json } = {}) {
+/** `request` is "METHOD /path?query" as on the wire. `body` is text or bytes; `json` is a value; `ip` connects. */
+export function eventFor(source, request, { headers = {}, body, json, ip } = {}) {
   const [method, target] = request.split(' ');
   const [path, rawQuery = ''] = target.split(/\?(.*)/s);
   const query = rawQuery
     .split('&')
     .filter(Boolean)
     .map((pair) => [pair.split('=')[0], pair.split(/=(.*)/s)[1] ?? '']);
-  const all = json === undefined ? headers : { 'Content-Type': 'application/json', ...headers };
+  const all =
+    json === undefined ? { ...headers } : { 'Content-Type': 'application/json', ...headers };
+  if (ip && source.startsWith('alb')) {
+    all['x-forwarded-for'] = [all['x-forwarded-for'] ?? [], ip].flat().join(', ');
+  }
   const sent = Object.entries(all).flatMap(([name, values]) =>
     [values].flat().map((value) => [name, value]),
   );
@@ -41,12 +45,12 @@ export function eventFor(source, request, { headers = {}, body, json } = {}) {
   const text = isBase64Encoded
     ? Buffer.from(body).toString('base64')
     : (body ?? JSON.stringify(json));
-  const parts = { method, path, rawQuery, query, sent, text, isBase64Encoded };
+  const parts = { method, path, rawQuery, query, sent, text, isBase64Encoded, ip };
   if (source.startsWith('alb')) return albEvent(source === 'alb-multi', parts);
   return source === 'http-v2' || source === 'url' ? v2Event(source, parts) : v1Event(source, parts);
 }
 
-function v1Event(source, { method, path, query, sent, text, isBase64Encoded }) {
+function v1Event(source, { method, path, query, sent, text, isBase64Encoded, ip }) {
   const values = group(query, decodeQuery, decodeQuery);
   const proxy = path.replace(/^\/+|\/+$/g, '');
   const isRest = source === 'rest';
@@ -64,13 +68,14 @@ function v1Event(source, { method, path, query, sent, text, isBase64Encoded }) {
       requestId: 'request-1',
       stage: isRest ? 'prod' : '$default',
       path: isRest ? `/prod${path}` : decodeOrKeep(path),
+      ...(ip && { identity: { sourceIp: ip } }),
     },
     body: text ?? null,
     isBase64Encoded,
   };
 }
 
-function v2Event(source, { method, path, rawQuery, query, sent, text, isBase64Encoded }) {
+function v2Event(source, { method, path, rawQuery, query, sent, text, isBase64Encoded, ip }) {
   const isCookie = ([name]) => lower(name) === 'cookie';
   const cookies = sent.filter(isCookie).flatMap(([, line]) => line.split('; '));
   const isUrl = source === 'url';
@@ -91,7 +96,7 @@ function v2Event(source, { method, path, rawQuery, query, sent, text, isBase64En
         requestId: 'request-1',
         domainName: `example.${isUrl ? 'lambda-url.eu-west-1.on.aws' : 'execute-api.eu-west-1.amazonaws.com'}`,
         stage: '$default',
-        http: { method, path: decodeOrKeep(path) },
+        http: { method, path: decodeOrKeep(path), sourceIp: ip },
       },
       body: text,
       isBase64Encoded,

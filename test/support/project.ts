@@ -23,6 +23,7 @@ export function project(files) {
   for (const name of [
     'zod',
     'aws-jwt-verify',
+    'jose',
     'sax',
     '@remix-run',
     '@middy',
@@ -32,6 +33,10 @@ export function project(files) {
     'aws-cdk-lib',
     'constructs',
     'esbuild',
+    'redis',
+    '@redis',
+    'mysql2',
+    '@aws-lambda-powertools',
   ]) {
     symlinkSync(resolve('node_modules', name), join(cwd, 'node_modules', name), 'junction');
   }

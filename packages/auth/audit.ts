@@ -1,0 +1,85 @@
+import { addressReader } from '../binder/index.ts';
+import { type Audit, checkOptions, type Exchange, type Problem, redact } from '../http/index.ts';
+
+// A type and no interface, so that it fits a logger's `Record<string, unknown>`.
+/** One auth decision. It never holds a credential. */
+export type AuditEvent = {
+  /** `error` is a refusal for want of an answer, as when a store is down. */
+  readonly outcome: 'allowed' | 'refused' | 'error';
+  readonly by: 'authorizer' | 'handler';
+  readonly method: string;
+  /** The route's key. The path itself is left out, as it may hold a secret. */
+  readonly route: string | undefined;
+  /** The one that named the caller, or else the last to judge a credential. */
+  readonly scheme: string | undefined;
+  /** The caller's `id`. */
+  readonly principal: string | undefined;
+  readonly clientAddress: string | undefined;
+  /** The problem's code, unless the request was allowed. */
+  readonly code: string | undefined;
+  readonly reason: string;
+  readonly requestId: string | undefined;
+};
+
+interface AuditOptions {
+  /** The addresses or CIDR ranges of your own proxies, whose word on `X-Forwarded-For` is taken. */
+  readonly trustedProxies?: readonly string[];
+}
+
+/**
+ * Sends an event for each auth decision. If `send` is async it is awaited; if it fails, the event
+ * goes to the console.
+ *
+ * @example
+ * createApi({ routes, audit: auditTo((event) => logger.info('auth', event)) });
+ */
+export function auditTo(send: (event: AuditEvent) => unknown, options: AuditOptions = {}): Audit {
+  if (typeof send !== 'function') throw new TypeError('auditTo() takes a function of the event.');
+  checkOptions('auditTo()', options, ['trustedProxies']);
+  const addressOf = addressReader('auditTo()', options.trustedProxies);
+  return {
+    async record(exchange, by) {
+      const { decision, refusal } = exchange;
+      const isDenial = refusal?.status === 401 || refusal?.status === 403;
+      const problem = decision?.failure ?? (isDenial ? refusal : undefined);
+      if (!problem && (!decision || decision.isRecorded)) return;
+      if (decision) decision.isRecorded = true;
+      const event: AuditEvent = {
+        outcome: !problem ? 'allowed' : problem.status < 500 ? 'refused' : 'error',
+        by,
+        method: exchange.method,
+        route: exchange.route ?? gatewayRouteOf(exchange),
+        scheme: decision?.scheme,
+        principal: decision?.principal,
+        clientAddress: addressOf(exchange),
+        code: problem?.code,
+        reason: redact(problem ? whyRefused(problem) : whyAllowed(exchange), exchange),
+        requestId: requestIdOf(exchange),
+      };
+      try {
+        await send(event);
+      } catch {
+        console.error(JSON.stringify({ message: 'An audit event could not be sent.', ...event }));
+      }
+    },
+  };
+}
+
+/** An error's own text is for the log: it may hold anything. */
+function whyRefused({ cause, message, code }: Problem): string {
+  return typeof cause === 'string' ? cause : message || code;
+}
+
+function whyAllowed({ decision, hasCheckAhead }: Exchange): string {
+  const reason = decision?.reason ?? (decision?.principal ? 'authenticated' : 'anonymous');
+  return hasCheckAhead ? `${reason}; the request ended before its check` : reason;
+}
+
+function gatewayRouteOf({ event: { routeKey, resource }, method }: Exchange): string | undefined {
+  return routeKey ?? (resource && `${method} ${resource}`);
+}
+
+/** An ALB gives a request no id, so there it is that of the invocation. */
+function requestIdOf({ event, middy }: Exchange): string | undefined {
+  return event.requestContext?.requestId ?? Object(middy?.context).awsRequestId;
+}

@@ -1,0 +1,42 @@
+type Context<Claim extends string> = {
+  readonly principal: { readonly claims: { readonly [Name in Claim]?: unknown } } | undefined;
+};
+
+/**
+ * A `check` that one of the caller's claims equals a bound argument, or a value picked from them.
+ * An absent or empty value equals nothing.
+ *
+ * @example
+ * route('GET /orgs/{org}', { auth: [staff], args: { org: path(z.string()) }, check: claimEquals('org', 'org'), handler });
+ */
+export function claimEquals<Claim extends string, Argument extends string>(
+  claim: Claim,
+  argument: Argument,
+): (
+  args: { readonly [Name in NoInfer<Argument>]: Comparable },
+  context: Context<NoInfer<Claim>>,
+) => boolean;
+export function claimEquals<Claim extends string, Args>(
+  claim: Claim,
+  pick: (args: Args) => Comparable,
+): (args: Args, context: Context<NoInfer<Claim>>) => boolean;
+export function claimEquals(claim: string, argument: string | ((args: object) => unknown)) {
+  if (typeof claim !== 'string' || !['string', 'function'].includes(typeof argument)) {
+    throw new TypeError(
+      "claimEquals() takes a claim's name, and an argument's name or a function.",
+    );
+  }
+  return (args: object, { principal }: Context<string>): boolean => {
+    const given = typeof argument === 'string' ? Reflect.get(args, argument) : argument(args);
+    const own = textOf(Object(principal?.claims)[claim]);
+    return own !== '' && own === textOf(given);
+  };
+}
+
+type Comparable = string | number | bigint | null | undefined;
+
+/** As text, since a gateway's own authorizer turns every claim into that. */
+function textOf(value: unknown): string {
+  const isScalar = typeof value === 'string' || typeof value === 'bigint' || Number.isFinite(value);
+  return isScalar ? String(value) : '';
+}

@@ -1,0 +1,31 @@
+import type { Awaitable } from '../http/index.ts';
+import type { Grant, Store } from './scheme.ts';
+import type { SessionLedger } from './session-ledger.ts';
+
+/** A new credential. `cookies` is for `reply()`; it is empty where the token goes in a header. */
+export interface Issued {
+  token: string;
+  expiresAt: Date;
+  cookies: string[];
+}
+
+/** What the ready-made routes need of a scheme. */
+export interface Login {
+  /** Absent where another service makes the credentials. */
+  readonly start?: (caller: Grant) => Promise<Issued>;
+  /** Absent where a credential cannot be ended. */
+  readonly sessions?: SessionLedger;
+  /** The session that a credential names. One that the route has not accepted is verified first. */
+  readonly sessionIdOf?: (credential: string, isAccepted: boolean) => Awaitable<string | undefined>;
+}
+
+/** What `dynamoThrottle()` gives. Its members are not for use outside gatebind. */
+export interface LoginThrottle extends Store {
+  /** Counts an attempt as failed before it is judged, so that no burst of them can pass the limit. */
+  take(attempt: {
+    readonly account: string;
+    readonly address: string;
+  }): Promise<
+    { readonly by: string; readonly retryAfterSeconds: number } | { forgive(): Promise<void> }
+  >;
+}

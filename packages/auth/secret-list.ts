@@ -1,0 +1,46 @@
+import { referenceOf } from './reference.ts';
+import { isLazy, once, type Setting } from './setting.ts';
+
+/** One secret, or several while they rotate. */
+export type Secrets<T = string> = Setting<T | readonly T[]> | readonly Setting<T>[];
+
+/** For a scheme's `settings`, which hold no secret. */
+export function lazyOnly(secrets: unknown): unknown[] {
+  return [secrets].flat().filter((one) => typeof one === 'function');
+}
+
+/**
+ * Reads each secret through `toKey`, which throws if it is unfit: at start-up if it is known then.
+ * One from a service has a cache of its own, and is asked each time so that it can rotate.
+ */
+export function secretList<Key>(
+  option: string,
+  given: unknown,
+  toKey: (secret: unknown) => Key,
+): () => Promise<Key[]> {
+  function keysIn(value: unknown): Key[] {
+    const secrets = Array.isArray(value) ? value : [value];
+    if (secrets.length > 0 && secrets.every(Boolean)) return secrets.map(toKey);
+    throw new TypeError(
+      `${option} is unset or empty. Give one that is known only at run time as a function.`,
+    );
+  }
+
+  function readerOf(setting: Setting<unknown>): () => Key[] | Promise<Key[]> {
+    if (!isLazy(setting)) {
+      const keys = keysIn(setting);
+      return () => keys;
+    }
+    if ((referenceOf(setting)?.from ?? 'env') === 'env')
+      return once(async () => keysIn(await setting()));
+    let last: { value: unknown; keys: Key[] } | undefined;
+    return async () => {
+      const value = await setting();
+      if (!last || last.value !== value) last = { value, keys: keysIn(value) };
+      return last.keys;
+    };
+  }
+
+  const readers = (Array.isArray(given) && given.length > 0 ? given : [given]).map(readerOf);
+  return async () => (await Promise.all(readers.map((read) => read()))).flat();
+}

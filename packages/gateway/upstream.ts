@@ -1,0 +1,22 @@
+import type { Endpoint } from './paths.ts';
+
+/** The scheme for which a gateway's route needs a JWT, Cognito or IAM authorizer. */
+export interface Upstream {
+  readonly scheme: string;
+  readonly isIam: boolean;
+  /** That authorizer refuses everyone else, so no other scheme or anonymous caller could get past it. */
+  readonly isAlone: boolean;
+}
+
+export function upstreamOf(endpoint: Endpoint | undefined): Upstream | undefined {
+  const routes = endpoint?.routes ?? [];
+  const schemes = routes.flatMap((route) => route.schemes);
+  const found = schemes.find(({ needs }) => needs && needs !== 'body');
+  return (
+    found && {
+      scheme: found.name,
+      isIam: found.needs === 'gateway-iam',
+      isAlone: schemes.every((one) => one === found) && !routes.some(({ isOpen }) => isOpen),
+    }
+  );
+}

@@ -1,0 +1,115 @@
+import {
+  type ClaimsOf,
+  COOKIE_OPTIONS,
+  type CookieOptions,
+  challengeFor,
+  cookiePolicy,
+  declare,
+  type Grant,
+  type Identity,
+  lazyOnly,
+  principalMaker,
+  type Scheme,
+  sourceFrom,
+} from '../auth/index.ts';
+import type { Schema } from '../binder/index.ts';
+import { checkOptions, checkPositive, type HttpRequest, type Principal } from '../http/index.ts';
+import { hmacIssuer } from './hmac-issuer.ts';
+import { type HmacTokenOptions, hmacTokens } from './hmac-tokens.ts';
+import { TOKEN_OPTIONS, type TokenOptions, tokenJudge } from './token-judge.ts';
+
+interface HmacJwtOptions<Claims = Schema, Name = string>
+  extends HmacTokenOptions,
+    TokenOptions<Claims, Name>,
+    CookieOptions {
+  /** How long an issued token lasts. Default 15 minutes. */
+  readonly expiresInSeconds?: number;
+  /** Default `authorization`. */
+  readonly header?: string;
+  /** What comes before the token. Default `Bearer` in `authorization`, and otherwise nothing. */
+  readonly prefix?: string;
+  /** In place of a header. */
+  readonly cookie?: string;
+}
+
+export interface HmacJwtScheme<
+  Claims extends Schema | undefined = undefined,
+  Name extends string = 'jwt',
+> extends Scheme<Principal<ClaimsOf<Claims>, Name>> {
+  /** Signs a token, and starts its session if it has one. `cookies` is for `reply()`. */
+  issue(
+    caller: Identity & { readonly claims?: object | undefined },
+  ): Promise<{ token: string; expiresAt: Date; cookies: string[] }>;
+}
+
+/**
+ * Issues JWTs that are signed with a shared secret, and authenticates by them.
+ *
+ * @example
+ * const member = hmacJwt({ secret: secretsManager('jwt'), issuer: 'shop', audience: 'shop' });
+ * const { token } = await member.issue({ id: user.id, roles: user.roles });
+ */
+export function hmacJwt<Claims extends Schema | undefined = undefined, Name extends string = 'jwt'>(
+  options: HmacJwtOptions<Claims, Name>,
+): HmacJwtScheme<NoInfer<Claims>, NoInfer<Name>>;
+export function hmacJwt(options: HmacJwtOptions): HmacJwtScheme<Schema, string> {
+  const owner = 'hmacJwt()';
+  const own = [
+    'secret',
+    'issuer',
+    'audience',
+    'algorithm',
+    'expiresInSeconds',
+    'header',
+    'prefix',
+    'cookie',
+  ];
+  checkOptions(owner, options, [...own, ...TOKEN_OPTIONS, ...COOKIE_OPTIONS]);
+  const { name = 'jwt', issuer, audience, algorithm, expiresInSeconds = 900 } = options;
+  checkPositive(owner, { expiresInSeconds });
+  const source = sourceFrom(owner, options);
+  const policy = cookiePolicy(owner, source, options);
+  const judge = tokenJudge(owner, options);
+  const tokens = hmacTokens(owner, options, judge.graceSeconds);
+  const toPrincipal = principalMaker(owner, name, options.claims);
+  const secrets = lazyOnly(options.secret);
+  const issue = hmacIssuer({ judge, toPrincipal, sign: tokens.sign, cookieName: options.cookie });
+
+  async function start(caller: Identity & { readonly claims?: unknown }) {
+    const issued = await issue(caller, expiresInSeconds, false);
+    return { ...issued, cookies: policy ? [policy.setCookie(issued.token, expiresInSeconds)] : [] };
+  }
+
+  async function resume(grant: Grant, request: HttpRequest, token: string) {
+    const verdict = await toPrincipal(grant);
+    if (!('refused' in verdict)) policy?.check(request, token);
+    return verdict;
+  }
+
+  const scheme: HmacJwtScheme<Schema, string> = {
+    ...judge.tie?.parts,
+    name,
+    source,
+    challenge: challengeFor('Token', source),
+    settings: [owner, issuer, audience, algorithm, ...secrets, ...judge.settings],
+    secrets,
+    claims: options.claims,
+    cookiePolicy: policy,
+    login: { ...judge.tie?.loginBy(tokens.verify), start },
+    resume,
+    async verify(token, request) {
+      const grant = await judge.grantOf(await tokens.verify(token));
+      return 'refused' in grant ? grant : resume(grant, request, token);
+    },
+    async issue(caller) {
+      checkOptions('hmacJwt.issue()', caller, ['id', 'roles', 'scopes', 'claims']);
+      return start(caller);
+    },
+  };
+  declare({
+    kind: 'secret',
+    scheme,
+    mint: async (caller, seconds) => (await issue(caller, seconds, true)).token,
+  });
+  return scheme;
+}

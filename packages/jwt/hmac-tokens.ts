@@ -1,0 +1,90 @@
+import { webcrypto } from 'node:crypto';
+import * as errors from 'jose/errors';
+import { SignJWT } from 'jose/jwt/sign';
+import { jwtVerify } from 'jose/jwt/verify';
+import {
+  checkedSetting,
+  listOf,
+  type OneOrMore,
+  once,
+  type Secrets,
+  type Setting,
+  secretList,
+} from '../auth/index.ts';
+import { checkRequired, type Outcome } from './required-claims.ts';
+
+export interface HmacTokenOptions {
+  /** Or a list while it rotates: the first signs, and each verifies. Text stands for its UTF-8 bytes. */
+  readonly secret: Secrets<string | Uint8Array>;
+  /** The exact `iss`. Of a list, the first is issued. */
+  readonly issuer: Setting<OneOrMore>;
+  /** The token's `aud` must hold one of these, and the first is issued. `null` accepts any. */
+  readonly audience: Setting<OneOrMore> | null;
+  /** Default `HS256`. No other is accepted. */
+  readonly algorithm?: 'HS256' | 'HS384' | 'HS512';
+}
+
+/** Signs and verifies with a shared secret. */
+export function hmacTokens(owner: string, options: HmacTokenOptions, graceSeconds: number) {
+  const { secret, issuer, audience, algorithm = 'HS256' } = options;
+  if (!['HS256', 'HS384', 'HS512'].includes(algorithm)) {
+    throw new TypeError(`${owner}: algorithm must be HS256, HS384 or HS512.`);
+  }
+  const bits = Number(algorithm.slice(2));
+  const readList = (name: string, setting: Setting<OneOrMore>) =>
+    once(checkedSetting(setting, (value) => listOf(`${owner}: ${name}`, value)));
+  const readIssuers = readList('issuer', issuer);
+  const readAudience = audience === null ? () => undefined : readList('audience', audience);
+
+  const readKeys = secretList(`${owner}: secret`, secret, (one) => {
+    const bytes =
+      typeof one === 'string' || one instanceof Uint8Array ? Buffer.from(one) : Buffer.of();
+    // RFC 7518, section 3.2. Any one token lets an attacker try secrets offline.
+    if (bytes.length * 8 < bits) {
+      throw new TypeError(
+        `${owner}: a secret for ${algorithm} needs ${bits / 8} bytes or more. ` +
+          `Make one with: openssl rand -base64 ${bits / 8}`,
+      );
+    }
+    if (bytes.includes('-----BEGIN'))
+      throw new TypeError(`${owner}: a PEM key is no shared secret.`);
+    const kind = { name: 'HMAC', hash: `SHA-${bits}` };
+    return once(() => webcrypto.subtle.importKey('raw', bytes, kind, false, ['sign', 'verify']));
+  });
+
+  return {
+    async sign(claims: object): Promise<string> {
+      const [[key], [iss], aud] = await Promise.all([readKeys(), readIssuers(), readAudience()]);
+      const signer = new SignJWT({ ...claims, iss, aud: aud?.[0] });
+      return signer
+        .setProtectedHeader({ alg: algorithm, typ: 'JWT' })
+        .sign((await key?.()) as webcrypto.CryptoKey);
+    },
+
+    /** Throws only if a setting cannot be read. Whatever a token can cause is a refusal. */
+    async verify(token: string): Promise<Outcome> {
+      const [keys, issuer, audience] = await Promise.all([
+        readKeys(),
+        readIssuers(),
+        readAudience(),
+      ]);
+      const expected = { issuer, audience, algorithms: [algorithm], clockTolerance: graceSeconds };
+      for (const key of await Promise.all(keys.map((load) => load()))) {
+        try {
+          return checkRequired((await jwtVerify(token, key, expected)).payload, graceSeconds);
+        } catch (error) {
+          if (!(error instanceof errors.JWSSignatureVerificationFailed))
+            return { refused: whyRefused(error) };
+        }
+      }
+      return { refused: 'the signature is wrong' };
+    },
+  };
+}
+
+/** jose's other messages may quote a part of the token. */
+function whyRefused(error: unknown): string {
+  if (error instanceof errors.JWTExpired) return 'the token has expired';
+  if (error instanceof errors.JWTClaimValidationFailed) return error.message;
+  return error instanceof errors.JOSEAlgNotAllowed ? 'the algorithm is wrong' : 'not a JWT';
+}

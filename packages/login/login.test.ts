@@ -1,0 +1,257 @@
+import { auditTo, basic, csrfToken, memorySessions, route, session } from 'gatebind';
+import { hmacJwt } from 'gatebind/jwt';
+import { loginRoute, logoutRoute, sessionRoutes } from 'gatebind/login';
+import { describe, expect, test } from 'vitest';
+import { serve } from '../../test/support/client.ts';
+import { skipSeconds } from '../../test/support/clock.ts';
+import { SOURCES } from '../../test/support/events.ts';
+
+const PASSWORD = 'p&ss=wörd +1';
+const verify = (username, password) =>
+  password === PASSWORD && { id: username, roles: ['viewer'], claims: { org: 'acme' } };
+const sessions = (options) => session({ store: memorySessions(), ...options });
+const jwt = (options) =>
+  hmacJwt({ secret: 's'.repeat(32), issuer: 'shop', audience: 'shop', ...options });
+const OWN = { 'sec-fetch-site': 'same-origin' };
+const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
+
+function shop(scheme, { source, login: options, more = [] } = {}) {
+  const events = [];
+  const routes = [
+    loginRoute('POST /login', { scheme, verify, throttle: false, ...options }),
+    logoutRoute('POST /logout', { scheme }),
+    ...sessionRoutes('/sessions', { scheme }),
+    route('ANY /me', { auth: [scheme], handler: (_, { principal }) => principal }),
+    ...more,
+  ];
+  const { call, logs } = serve(routes, { source, audit: auditTo((event) => events.push(event)) });
+  /** Gives the response, and `send` for requests with what it gave. */
+  async function login(username = 'user-1', headers = {}) {
+    const response = await call('POST /login', { json: { username, password: PASSWORD }, headers });
+    const { token } = response.json;
+    const credential = token
+      ? { authorization: `Bearer ${token}` }
+      : { cookie: response.headers.get('set-cookie').split(';')[0] };
+    const send = (request, others = OWN) =>
+      call(request, { headers: { ...credential, ...others } });
+    return {
+      ...response,
+      credential,
+      send,
+      isIn: async () => (await send('GET /me')).status === 200,
+    };
+  }
+  return { call, login, logs, events };
+}
+
+describe.each([
+  ['a session cookie', (options) => sessions(options), true],
+  ['a session token', (options) => sessions({ header: 'authorization', ...options }), false],
+  ['a JWT', (options) => jwt({ session: sessions(options) }), false],
+  ['a JWT cookie', (options) => jwt({ session: sessions(options), cookie: 'jwt' }), true],
+])('with %s', (_, make, isCookie) => {
+  test.each(SOURCES)('from %s, login, a call and logout', async (source) => {
+    const { json, headers, send } = await shop(make(), { source }).login();
+    expect(Object.keys(json)).toEqual(
+      isCookie ? ['id', 'expiresAt'] : ['id', 'token', 'expiresAt'],
+    );
+    expect(headers.get('cache-control')).toBe('no-store');
+    expect((await send('GET /me')).json).toMatchObject({
+      id: 'user-1',
+      roles: ['viewer'],
+      claims: { org: 'acme' },
+    });
+    const out = await send('POST /logout');
+    expect([out.status, /=; .*Max-Age=0/.test(out.headers.get('set-cookie'))]).toEqual([
+      204,
+      isCookie,
+    ]);
+    expect((await send('GET /me')).status).toBe(401);
+  });
+
+  test('a user lists and ends their own sessions, and no one else can', async () => {
+    const { login } = shop(make());
+    const logins = [];
+    for (const name of ['user-1', 'user-1', 'user-1', 'user-2']) {
+      logins.push(await login(name));
+      skipSeconds(2);
+    }
+    const [first, second, , stranger] = logins;
+    const { json: listed } = await second.send('GET /sessions');
+    expect(listed.map(({ isCurrent }) => isCurrent)).toEqual([false, true, false]);
+    expect(Object.keys(listed[0])).toEqual([
+      'sessionId',
+      'createdAt',
+      'lastUsedAt',
+      'expiresAt',
+      'isCurrent',
+    ]);
+    const oldest = `DELETE /sessions/${listed[2].sessionId}`;
+    expect([(await stranger.send(oldest)).status, await first.isIn()]).toEqual([404, true]);
+    expect([(await second.send(oldest)).status, await first.isIn()]).toEqual([204, false]);
+    expect((await second.send('DELETE /sessions')).status).toBe(204);
+    expect(await Promise.all(logins.map(({ isIn }) => isIn()))).toEqual([false, true, false, true]);
+  });
+
+  test('an account that is limited to one session keeps the newest', async () => {
+    const { login } = shop(make({ maxSessions: 1 }));
+    const logins = [await login(), await login('user-2'), await login()];
+    expect(await Promise.all(logins.map(({ isIn }) => isIn()))).toEqual([false, true, true]);
+  });
+
+  test.runIf(isCookie)(
+    'a login ends the session that its cookie replaces, and never adopts one',
+    async () => {
+      const { login } = shop(make());
+      const planted = await login('user-2');
+      const fresh = await login('user-1', planted.credential);
+      expect([await planted.isIn(), await fresh.isIn()]).toEqual([false, true]);
+    },
+  );
+});
+
+test('a form logs in too, under the names that the app chose', async () => {
+  const { call } = shop(sessions(), { login: { fields: { username: 'email' } } });
+  const body = String(new URLSearchParams({ email: 'a@example.com', password: PASSWORD }));
+  expect((await call('POST /login', { headers: FORM, body })).json.id).toBe('a@example.com');
+  expect(
+    (await call('POST /login', { json: { email: { $ne: '' }, password: 'x'.repeat(1025) } })).json
+      .errors,
+  ).toEqual([
+    { in: 'body', name: '/email', detail: 'Expected text' },
+    { in: 'body', name: '/password', detail: 'More than 1,024 characters' },
+  ]);
+});
+
+test('each attempt is one audit event, and no password shows anywhere', async () => {
+  const failing = (username, password) =>
+    username === 'down'
+      ? Promise.reject(new Error(`bind ${password}`))
+      : verify(username, password);
+  const { call, events, logs } = shop(sessions(), { login: { verify: failing } });
+  const responses = [];
+  for (const [username, password] of [
+    ['user-1', PASSWORD],
+    ['user-1', 'wrong-password'],
+    ['user-1', ''],
+    ['down', PASSWORD],
+  ]) {
+    responses.push(await call('POST /login', { json: { username, password } }));
+  }
+  responses.push(
+    await call('POST /login', {
+      headers: { 'content-type': 'application/json' },
+      body: '{"password":wrong-password}',
+    }),
+  );
+  expect(responses.map(({ status, headers }) => [status, headers.has('set-cookie')])).toEqual([
+    [200, true],
+    [401, false],
+    [401, false],
+    [503, false],
+    [400, false],
+  ]);
+  expect(events.map(({ outcome, scheme, principal }) => [outcome, scheme, principal])).toEqual([
+    ['allowed', 'session', 'user-1'],
+    ['refused', 'session', undefined],
+    ['refused', 'session', undefined],
+    ['error', 'session', undefined],
+  ]);
+  expect(JSON.stringify([events, logs, responses])).not.toMatch(/wrong-p|wörd/);
+});
+
+test("another site's form can neither log a visitor in nor out", async () => {
+  const { call, login } = shop(sessions());
+  const headers = { ...FORM, 'sec-fetch-site': 'cross-site', origin: 'https://evil.example' };
+  const body = String(new URLSearchParams({ username: 'attacker', password: PASSWORD }));
+  const user = await login();
+  const refused = [
+    await call('POST /login', { headers, body }),
+    await call('POST /logout', { headers }),
+    await user.send('POST /logout', headers),
+  ];
+  expect(refused.map((one) => [one.json.code, one.headers.has('set-cookie')])).toEqual(
+    Array(3).fill(['cross_site_request', false]),
+  );
+  expect([await user.isIn(), (await call('POST /logout')).status]).toEqual([true, 204]);
+});
+
+describe('a CSRF token', () => {
+  const FRONT = { 'sec-fetch-site': 'cross-site', origin: 'https://app.example.org' };
+
+  test.each([sessions, (options) => jwt({ cookie: 'jwt', session: sessions(), ...options })])(
+    "is what a change from elsewhere needs, and only its own cookie's will do",
+    async (make) => {
+      const scheme = make({
+        csrfToken: true,
+        sameSite: 'None',
+        partitioned: true,
+        trustedOrigins: [FRONT.origin],
+      });
+      const again = route('GET /csrf', {
+        auth: [scheme],
+        args: { token: csrfToken(scheme) },
+        handler: ({ token }) => token,
+      });
+      const { login } = shop(scheme, { more: [again] });
+      const [user, other] = [await login('user-1', FRONT), await login('user-2')];
+      expect(user.headers.get('set-cookie')).toMatch(/SameSite=None; Partitioned$/);
+      const own = { 'x-csrf-token': user.json.csrfToken };
+      expect((await user.send('GET /csrf', FRONT)).json).toBe(user.json.csrfToken);
+      const outcomes = [];
+      for (const headers of [
+        { ...FRONT, ...own },
+        own,
+        OWN,
+        FRONT,
+        {},
+        { ...FRONT, 'x-csrf-token': other.json.csrfToken },
+        { ...FRONT, ...own, origin: 'https://evil.example' },
+      ]) {
+        outcomes.push((await user.send('PUT /me', headers)).json.code);
+      }
+      expect(outcomes).toEqual([
+        ...Array(3).fill(undefined),
+        ...Array(3).fill('invalid_csrf_token'),
+        'cross_site_request',
+      ]);
+    },
+  );
+
+  test('has its header allowed by CORS', async () => {
+    const routes = [route('POST /', { auth: [sessions({ csrfToken: true })], handler() {} })];
+    const { call } = serve(routes, { cors: { origins: [FRONT.origin], credentials: true } });
+    const { headers } = await call('OPTIONS /', {
+      headers: { ...FRONT, 'access-control-request-method': 'POST' },
+    });
+    expect(headers.get('access-control-allow-headers')).toBe('content-type, x-csrf-token');
+  });
+});
+
+test.each([
+  [() => loginRoute('POST /login', { scheme: sessions(), verify }), 'needs throttle'],
+  [() => loginRoute('GET /login', { scheme: sessions(), verify, throttle: false }), 'must be POST'],
+  [
+    () => loginRoute('POST /login', { scheme: basic({ verify }), verify, throttle: false }),
+    'needs scheme',
+  ],
+  [
+    () =>
+      loginRoute('POST /login', {
+        scheme: sessions(),
+        verify,
+        throttle: false,
+        homePage: '//evil.example',
+      }),
+    'homePage',
+  ],
+  [() => logoutRoute('POST /logout', { scheme: jwt() }), 'No other token can be ended'],
+  [() => logoutRoute('GET /logout', { scheme: sessions() }), 'POST or DELETE'],
+  [() => sessionRoutes('/sessions', { scheme: jwt({ cookie: 'jwt' }) }), 'needs scheme'],
+  [() => sessions({ maxSessions: 0 }), 'maxSessions'],
+  [() => session({ store: { ...memorySessions(), list: undefined }, maxSessions: 1 }), 'can list'],
+  [() => sessions({ header: 'x-session', loginPage: '/login' }), 'need a cookie'],
+  [() => csrfToken(sessions()), 'csrfToken: true'],
+])('%s fails at start-up', (declare, message) => {
+  expect(declare).toThrow(message);
+});

@@ -1,0 +1,65 @@
+import {
+  callerIn,
+  type Grant,
+  judgePassword,
+  type LoginThrottle,
+  type Scheme,
+  type VerifyPassword,
+} from '../auth/index.ts';
+import { addressReader } from '../binder/index.ts';
+import { type HttpRequest, Problem, unavailable } from '../http/index.ts';
+import { accountKey, addressKey } from './attempt-key.ts';
+
+export interface GateOptions {
+  /** Gives the caller or `undefined`, as for `basic()`. `byPassword()` makes one from a look-up. */
+  readonly verify: VerifyPassword;
+  /** What `dynamoThrottle()` gives. With `false`, passwords can be guessed without limit. */
+  readonly throttle: LoginThrottle | false;
+  /** The addresses or CIDR ranges of your own proxies, whose word on `X-Forwarded-For` is taken. */
+  readonly trustedProxies?: readonly string[];
+}
+
+/** Gives the caller whose password this is, or throws the 401 or the 429. */
+export function passwordGate(
+  owner: string,
+  { verify, throttle, trustedProxies }: GateOptions,
+  { challenge }: Scheme,
+): (username: string, password: string, request: HttpRequest) => Promise<Grant> {
+  if (typeof verify !== 'function') throw new TypeError(`${owner} needs a verify function.`);
+  if (throttle !== false && typeof throttle?.take !== 'function') {
+    throw new TypeError(`${owner} needs throttle: what dynamoThrottle() gives, or false for none.`);
+  }
+  const addressOf = addressReader(owner, trustedProxies);
+
+  return async (username, password, request) => {
+    const attempt = { account: accountKey(username), address: addressKey(addressOf(request)) };
+    const turn = throttle ? await orUnavailable(() => throttle.take(attempt)) : undefined;
+    if (turn && 'retryAfterSeconds' in turn) {
+      throw new Problem(429, 'too_many_attempts', 'There have been too many failed logins.', {
+        headers: { 'retry-after': String(turn.retryAfterSeconds) },
+        cause: `too many failed logins for this ${turn.by}`,
+      });
+    }
+    // An error stays counted: a `verify` that throws on a wrong password would otherwise have no limit.
+    const caller = callerIn(
+      owner,
+      await orUnavailable(() => judgePassword(verify, username, password, request)),
+    );
+    if ('refused' in caller) {
+      throw new Problem(401, 'invalid_credentials', 'The name or the password is wrong.', {
+        headers: { 'www-authenticate': challenge },
+        cause: caller.refused,
+      });
+    }
+    await turn?.forgive();
+    return caller;
+  };
+}
+
+async function orUnavailable<T>(work: () => T): Promise<Awaited<T>> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof Problem ? error : unavailable(error);
+  }
+}

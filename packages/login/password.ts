@@ -1,0 +1,92 @@
+import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import type { Answer, Caller } from '../auth/index.ts';
+import { type Awaitable, fault } from '../http/index.ts';
+
+interface Hash {
+  /** The base-2 logarithm of scrypt's N. */
+  readonly ln: number;
+  readonly r: number;
+  readonly p: number;
+  readonly salt: Buffer;
+}
+
+/** Of OWASP's equivalent settings, one whose 32 MiB fit the smallest function. */
+const COST = { ln: 15, r: 8, p: 3 };
+const KEY_BYTES = 32;
+const MOST_MEMORY = 2 ** 28;
+
+/** The PHC string format. A hash holds its own cost, so older ones go on working if `COST` rises. */
+const FORMAT =
+  /^\$scrypt\$v=1\$ln=([1-9]\d?),r=([1-9]\d?),p=([1-9]\d?)\$([A-Za-z\d+/]{11,})\$([A-Za-z\d+/]{43})$/;
+
+function derive(password: string, { ln, r, p, salt }: Hash): Promise<Buffer> {
+  if (typeof password !== 'string') throw new TypeError('A password must be a string.');
+  return new Promise((resolve, reject) => {
+    // One keyboard sends "é" as one character, and another as two.
+    scrypt(
+      password.normalize(),
+      salt,
+      KEY_BYTES,
+      { N: 2 ** ln, r, p, maxmem: MOST_MEMORY },
+      (error, key) => (error ? reject(error) : resolve(key)),
+    );
+  });
+}
+
+/**
+ * A salted scrypt hash, as text to store with the user.
+ *
+ * @example
+ * await users.put({ id, email, passwordHash: await hashPassword(password) });
+ */
+export async function hashPassword(password: string): Promise<string> {
+  if (password === '') throw new TypeError('hashPassword(): the password is empty.');
+  const salt = randomBytes(16);
+  const parts = [salt, await derive(password, { ...COST, salt })];
+  const encoded = parts.map((part) => part.toString('base64').replaceAll('=', '')).join('$');
+  return `$scrypt$v=1$ln=${COST.ln},r=${COST.r},p=${COST.p}$${encoded}`;
+}
+
+/**
+ * Whether the password is the one that was hashed. With no hash it does the same work and gives
+ * `false`, so the time taken does not tell who has an account.
+ *
+ * @example
+ * const isRight = await verifyPassword(password, user?.passwordHash);
+ */
+export async function verifyPassword(
+  password: string,
+  hash: string | null | undefined,
+): Promise<boolean> {
+  if (!hash) {
+    await derive(password, { ...COST, salt: Buffer.alloc(16) });
+    return false;
+  }
+  const [, ln, r, p, salt = '', key] = FORMAT.exec(hash) ?? [];
+  if (!key) throw fault('A stored password hash is not one that hashPassword() gives.');
+  const stored = { ln: Number(ln), r: Number(r), p: Number(p), salt: Buffer.from(salt, 'base64') };
+  return timingSafeEqual(await derive(password, stored), Buffer.from(key, 'base64'));
+}
+
+type Account = Omit<Caller, 'expiresAt'> & { readonly passwordHash: string | null | undefined };
+
+/**
+ * A `verify` for `loginRoute()` or `basic()`, from your own look-up of an account by its name.
+ *
+ * @example
+ * loginRoute('POST /login', { scheme: browser, verify: byPassword(findUser), throttle });
+ */
+export function byPassword(
+  find: (username: string) => Awaitable<Account | null | undefined>,
+): (username: string, password: string) => Promise<Answer> {
+  if (typeof find !== 'function')
+    throw new TypeError('byPassword() takes a function that finds a user.');
+  return async (username, password) => {
+    const account = await find(username);
+    const isRight = await verifyPassword(password, account?.passwordHash);
+    if (!account) return { refused: 'no such account' };
+    if (!isRight) return { refused: `the wrong password for ${account.id}` };
+    const { id, roles, scopes, claims } = account;
+    return { id, roles, scopes, claims };
+  };
+}

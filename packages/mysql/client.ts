@@ -1,0 +1,23 @@
+/** A pool or a connection of `mysql2`, with promises or callbacks. */
+export interface MysqlClient {
+  readonly execute: (...args: never[]) => unknown;
+}
+
+/** Runs a prepared statement, and gives its rows, or what it changed. */
+export type Execute = (sql: string, ...values: (string | number)[]) => Promise<unknown>;
+
+export function executorFor(given: MysqlClient): Execute {
+  if (typeof given?.execute !== 'function') {
+    throw new TypeError(
+      'mysqlSessions() needs client: a mysql2 pool, or a function that gives one.',
+    );
+  }
+  const client: MysqlClient =
+    'promise' in given && typeof given.promise === 'function' ? given.promise() : given;
+  return async (sql, ...values) => {
+    // Whatever shape of row the client was made to give.
+    const statement = { sql, rowsAsArray: false, nestTables: false };
+    const [result] = await Reflect.apply(client.execute, client, [statement, values]);
+    return result;
+  };
+}

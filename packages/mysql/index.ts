@@ -1,0 +1,1 @@
+export { type MysqlSessions, mysqlSessions } from './sessions.ts';

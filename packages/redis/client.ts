@@ -1,0 +1,22 @@
+/** A client or a cluster of `redis` (connected) or `ioredis`. */
+export interface RedisClient {
+  readonly eval: (...args: never[]) => unknown;
+}
+
+/** Runs a script on one key, so that it is atomic, goes to the primary, and suits a cluster. */
+export type Run = (script: string, key: string, ...values: (string | number)[]) => Promise<unknown>;
+
+export function runnerFor(client: RedisClient): Run {
+  if (typeof client?.eval !== 'function') {
+    throw new TypeError(
+      'redisSessions() needs client: one of redis or ioredis, or a function that gives one.',
+    );
+  }
+  // The two libraries take a script's keys in different ways. Only ioredis has `defineCommand`.
+  const isIoredis = 'defineCommand' in client;
+  return async (script, key, ...values) => {
+    const texts = values.map(String);
+    const rest = isIoredis ? [1, key, ...texts] : [{ keys: [key], arguments: texts }];
+    return Reflect.apply(client.eval, client, [script, ...rest]);
+  };
+}

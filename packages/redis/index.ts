@@ -1,0 +1,1 @@
+export { redisSessions } from './sessions.ts';

@@ -1,0 +1,1 @@
+export { sessionStoreChecks } from './session-store-checks.ts';

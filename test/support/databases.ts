@@ -1,0 +1,62 @@
+// Real servers, each private to one test file.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { connect, createServer } from 'node:net';
+import { tmpdir, userInfo } from 'node:os';
+import { join } from 'node:path';
+import { vi } from 'vitest';
+import { program } from './programs.ts';
+import { listen } from './servers.ts';
+
+export async function freePort() {
+  const probe = createServer();
+  const { port } = new URL(await listen(probe));
+  await once(probe.close(), 'close');
+  return Number(port);
+}
+
+async function start(name, flagsFor) {
+  const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), `${name}-`))];
+  const server = spawn(program(name), flagsFor(port, folder), { cwd: folder, stdio: 'ignore' });
+  const exited = once(server, 'exit');
+  await vi.waitFor(
+    async () => {
+      const socket = connect(port, '127.0.0.1');
+      await once(socket, 'connect').finally(() => socket.destroy());
+    },
+    { timeout: 50_000, interval: 100 },
+  );
+  return {
+    port,
+    /** Runs `work` while the server takes connections and answers none. */
+    async frozen(work) {
+      server.kill('SIGSTOP');
+      return work().finally(() => server.kill('SIGCONT'));
+    },
+    async stop() {
+      server.kill('SIGKILL');
+      await exited;
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
+export const startRedis = (...more) =>
+  start('redis-server', (port) => ['--port', port, '--bind', '127.0.0.1', '--save', '', ...more]);
+
+export const startMariaDb = () =>
+  start('mariadbd', (port, folder) => {
+    const own = [
+      '--no-defaults',
+      `--datadir=${folder}`,
+      `--user=${userInfo().username}`,
+      '--innodb-log-file-size=8M',
+    ];
+    execFileSync(
+      program('mariadb-install-db'),
+      [...own, '--auth-root-authentication-method=normal'],
+      { stdio: 'ignore' },
+    );
+    return [...own, `--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
+  });
