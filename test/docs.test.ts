@@ -1,6 +1,7 @@
 import { existsSync, globSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { startDev } from './support/dev.ts';
 import { eventFor } from './support/events.ts';
 import { project, runNode } from './support/project.ts';
 
@@ -41,7 +42,7 @@ test('every example compiles against the built package', () => {
   expect(tsc()).toMatchObject({ stdout: '', status: 0 });
 });
 
-test.each(['README.md', 'docs/local.md'])(
+test.each(['README.md', 'docs/local.md', 'docs/webhooks.md'])(
   'the event in %s runs through its app as it says',
   (page) => {
     const { status, stdout } = project(examplesOf(page)).gatebind('invoke', 'app.ts', '.');
@@ -84,6 +85,13 @@ test('the form in docs/binding.md is shown again as it was typed, with its messa
       '<form method="post"><input name="email" value="&#34;">Give your work address<input name="age" value="7">You must be 18</form>',
     ),
   );
+});
+
+test('the app in docs/login.md logs in its seeded user', async () => {
+  const { url } = await startDev(project(examplesOf('docs/login.md')).cwd, 'app.ts');
+  const body = new URLSearchParams({ username: 'user-1', password: 'local-password' });
+  const [cookie] = (await fetch(`${url}/login`, { method: 'POST', body })).headers.getSetCookie();
+  expect(await (await fetch(url, { headers: { cookie } })).json()).toEqual({ id: 'user-1' });
 });
 
 test('the stack in docs/deploying.md synthesizes, with the two tables of its app', () => {
