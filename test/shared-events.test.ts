@@ -1,6 +1,17 @@
 // Public sample events are kept outside the repository. Without them, this file is skipped.
 import { existsSync, readFileSync } from 'node:fs';
-import { apiKey, body, cookie, createApi, createAuthorizer, header, query, route } from 'gatebind';
+import {
+  apiKey,
+  body,
+  cookie,
+  createApi,
+  createAuthorizer,
+  gatewayIam,
+  gatewayJwt,
+  header,
+  query,
+  route,
+} from 'gatebind';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { outcomeOf } from './support/authorizer.ts';
@@ -58,6 +69,26 @@ describe.skipIf(samples.length === 0)('public sample events', () => {
     expect(json.path).toBe(sent.replace(/(.)\/$/, '$1'));
     expect([200, 400, 415]).toContain(received(shape, await withBody(event)).status);
     expect(received(shape, await closed(event)).status).toBe(401);
+  });
+
+  test('only those that a gateway has vouched for name a caller', async () => {
+    const upstream = catchAll({
+      auth: [gatewayIam(), gatewayJwt()],
+      handler: (_, { principal }) => principal,
+    });
+    const named = {};
+    for (const [file, , event] of samples.filter((sample) => !isAuthorizer(sample))) {
+      const { statusCode, body: sent } = await upstream(event);
+      expect(statusCode).toBeOneOf([200, 401]);
+      if (statusCode === 200) named[file.split('/').at(-1)] = JSON.parse(sent).id;
+    }
+    expect(named).toMatchObject({
+      'lambda-urls-request.json': 'arn:aws:iam::111122223333:user/example-user',
+      'example-apigw-console-test-request.json': 'arn:aws:sts::xxxxx:assumed-role/xxxxx/xxxxx',
+    });
+    // These have an empty `iam`, and `claims: null`.
+    expect(Object.keys(named)).not.toContain('function-url-domain-only-get-request.json');
+    expect(Object.keys(named)).not.toContain('apiGatewayProxyEvent.json');
   });
 
   test.each(samples.filter(isAuthorizer))(

@@ -1,6 +1,7 @@
 import type { Schema } from '../binder/index.ts';
 import { type Awaitable, fault, type HttpRequest } from '../http/index.ts';
 import { principalMaker } from './claims.ts';
+import { resumer } from './cookie-policy.ts';
 import { completeIdentity, type Grant, type Identity, type Scheme } from './scheme.ts';
 
 /** Whom a credential stands for. Any other field is left out. */
@@ -23,13 +24,7 @@ interface Parts extends Omit<Scheme, 'verify' | 'resume' | 'claims'> {
 
 /** Completes a scheme from the function that says whom a credential stands for. */
 export function buildScheme(owner: string, { isRepeated, ...parts }: Parts): Scheme {
-  const toPrincipal = principalMaker(owner, parts.name, parts.claims);
-
-  async function accept(grant: Grant, request: HttpRequest, credential: string) {
-    const verdict = await toPrincipal(grant);
-    if (!('refused' in verdict)) parts.cookiePolicy?.check(request, credential);
-    return verdict;
-  }
+  const accept = resumer(principalMaker(owner, parts.name, parts.claims), parts.cookiePolicy);
 
   async function verify(credential: string, request: HttpRequest) {
     const found = callerIn(owner, await parts.verify(credential, request));

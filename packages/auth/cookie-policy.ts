@@ -1,8 +1,14 @@
 import { createHmac } from 'node:crypto';
-import { checkFlags, checkOrigins, type HttpRequest, Problem } from '../http/index.ts';
+import {
+  type Awaitable,
+  checkFlags,
+  checkOrigins,
+  type HttpRequest,
+  Problem,
+} from '../http/index.ts';
 import { checkPage, isNavigation, sameSiteTarget, targetOf, withQuery } from './browser.ts';
 import { refuseCrossSite, senderOf } from './csrf.ts';
-import type { CredentialSource } from './scheme.ts';
+import type { CredentialSource, Grant, Scheme, Verdict } from './scheme.ts';
 import { hashSecret, sameHash } from './secrets.ts';
 
 export interface CookieOptions {
@@ -87,6 +93,18 @@ export function cookiePolicy(
       const next = request.method === 'GET' ? targetOf(request) : undefined;
       return withQuery(loginPage, { next: sameSiteTarget(next, request, []) });
     },
+  };
+}
+
+/** A scheme's `resume`. Only a cookie that is valid gets the cross-site check: a stale one counts as absent. */
+export function resumer(
+  toPrincipal: (grant: Grant) => Awaitable<Verdict>,
+  policy: CookiePolicy | undefined,
+): Scheme['resume'] {
+  return async (grant, request, credential) => {
+    const verdict = await toPrincipal(grant);
+    if (!('refused' in verdict)) policy?.check(request, credential);
+    return verdict;
   };
 }
 

@@ -7,7 +7,7 @@ export { claimEquals } from './claim-equals.ts';
 export { type ClaimReader, claimName, readGrants, stringsIn } from './claim-reader.ts';
 export { type ClaimsOf, principalMaker } from './claims.ts';
 export { config } from './config.ts';
-export { COOKIE_OPTIONS, type CookieOptions, cookiePolicy } from './cookie-policy.ts';
+export { COOKIE_OPTIONS, type CookieOptions, cookiePolicy, resumer } from './cookie-policy.ts';
 export {
   challengeFor,
   headerSource,

@@ -2,9 +2,10 @@ import type { input } from 'zod/v4/core';
 import type { Schema } from '../binder/index.ts';
 import { checkOptions, type HttpRequest, type Principal, toJson } from '../http/index.ts';
 import { type ClaimsOf, principalMaker } from './claims.ts';
+import { resumer } from './cookie-policy.ts';
 import { challengeFor } from './credential.ts';
 import { declare } from './declarations.ts';
-import { completeIdentity, type Grant, type Identity, type Scheme } from './scheme.ts';
+import { completeIdentity, type Identity, type Scheme } from './scheme.ts';
 import { hashSecret, newSecret } from './secrets.ts';
 import { sessionLedger, summaryOf } from './session-ledger.ts';
 import { type SessionOptions, sessionSettings } from './session-options.ts';
@@ -52,6 +53,7 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
   const settings = sessionSettings(options);
   const { store, name, source, policy, idleSeconds, absoluteSeconds, refreshSeconds } = settings;
   const toPrincipal = principalMaker('session()', name, options.data);
+  const resume = resumer(toPrincipal, policy);
   const sessions = sessionLedger(settings);
   const cookiesFor = (value: string, seconds: number) =>
     policy ? [policy.setCookie(value, seconds)] : [];
@@ -72,12 +74,6 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     const token = newSecret();
     const { expiresAt } = await sessions.add(hashSecret(token), { ...identity, data }, { isLocal });
     return { token, expiresAt: new Date(expiresAt), cookies: cookiesFor(token, absoluteSeconds) };
-  }
-
-  async function resume(grant: Grant, request: HttpRequest, token: string) {
-    const verdict = await toPrincipal(grant);
-    if (!('refused' in verdict)) policy?.check(request, token);
-    return verdict;
   }
 
   async function verify(token: string, request: HttpRequest) {

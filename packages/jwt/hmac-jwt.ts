@@ -5,15 +5,15 @@ import {
   challengeFor,
   cookiePolicy,
   declare,
-  type Grant,
   type Identity,
   lazyOnly,
   principalMaker,
+  resumer,
   type Scheme,
   sourceFrom,
 } from '../auth/index.ts';
 import type { Schema } from '../binder/index.ts';
-import { checkOptions, checkPositive, type HttpRequest, type Principal } from '../http/index.ts';
+import { checkOptions, checkPositive, type Principal } from '../http/index.ts';
 import { hmacIssuer } from './hmac-issuer.ts';
 import { type HmacTokenOptions, hmacTokens } from './hmac-tokens.ts';
 import { TOKEN_OPTIONS, type TokenOptions, tokenJudge } from './token-judge.ts';
@@ -72,18 +72,13 @@ export function hmacJwt(options: HmacJwtOptions): HmacJwtScheme<Schema, string> 
   const judge = tokenJudge(owner, options);
   const tokens = hmacTokens(owner, options, judge.graceSeconds);
   const toPrincipal = principalMaker(owner, name, options.claims);
+  const resume = resumer(toPrincipal, policy);
   const secrets = lazyOnly(options.secret);
   const issue = hmacIssuer({ judge, toPrincipal, sign: tokens.sign, cookieName: options.cookie });
 
   async function start(caller: Identity & { readonly claims?: unknown }) {
     const issued = await issue(caller, expiresInSeconds, false);
     return { ...issued, cookies: policy ? [policy.setCookie(issued.token, expiresInSeconds)] : [] };
-  }
-
-  async function resume(grant: Grant, request: HttpRequest, token: string) {
-    const verdict = await toPrincipal(grant);
-    if (!('refused' in verdict)) policy?.check(request, token);
-    return verdict;
   }
 
   const scheme: HmacJwtScheme<Schema, string> = {
