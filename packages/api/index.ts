@@ -29,6 +29,7 @@ export {
   session,
   sessionAttribute,
   type UserResolver,
+  type VerifyPassword,
 } from '../auth/index.ts';
 export {
   type Attempt,

@@ -46,7 +46,11 @@ export function chainOf({ definition, gates, plan }: Route, api: Surroundings): 
   );
   chain.use(innerHooks(use, [...binds, bindPlan(plan, definition)] as MiddlewareObj[]));
   // Ahead of the handler, so that nothing is done which the audit could miss.
-  if (audit) chain.before(({ event }) => audit.record(event[EXCHANGE], 'handler'));
+  if (audit) {
+    chain.before(({ event: { [EXCHANGE]: exchange } }) =>
+      earlyAnswers.has(exchange) ? undefined : audit.record(exchange, 'handler'),
+    );
+  }
   const finish = replier(returns);
   return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
     const early = earlyAnswers.get(request);

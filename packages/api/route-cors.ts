@@ -11,6 +11,7 @@ export function corsOf(
   return corsPolicy(options, {
     methods: HTTP_METHODS.filter(isUsed),
     headers: routes.flatMap(headersReadBy),
+    exposeHeaders: routes.flatMap(({ exposes = [] }) => exposes),
   });
 }
 

@@ -4,7 +4,7 @@ import type { Rule, Territory } from './authorizer.ts';
 import type { Question } from './authorizer-event.ts';
 import type { AuthorizerOptions } from './authorizer-types.ts';
 import { forecaster } from './forecast.ts';
-import { type Route, shapeOf } from './route.ts';
+import { type Route, shapeOf, shapeOfKey } from './route.ts';
 import { corsOf } from './route-cors.ts';
 import { type Pattern, patternsOf } from './route-patterns.ts';
 import { resourcesFor } from './route-policy.ts';
@@ -75,9 +75,7 @@ export function routeTerritory(
       const { exchange, cachedFor } = question;
       byShape ??= new Map(endpoints.map((one) => [shapeOf(one), one]));
       // A path with `%2F` may lead elsewhere. Its answer must not be cached for the gateway's route.
-      const keyed = cachedFor
-        ? byShape.get(cachedFor.replace(/\{[^}+]*/g, '{').replace(/\/+$/, ''))
-        : undefined;
+      const keyed = cachedFor ? byShape.get(shapeOfKey(cachedFor)) : undefined;
       const endpoint = keyed ?? matched(router.match(exchange.method, exchange.segments));
       exchange.route = endpoint?.routes[0].key;
       return endpoint && { ...ruleOf(routesAsked(endpoint, question)), endpoint };

@@ -55,6 +55,8 @@ export interface Route {
   readonly gates: readonly { readonly plan: Plan; readonly check: Gate['check'] }[];
   readonly plan: Plan;
   readonly definition: Definition;
+  /** Response headers that a page on another origin needs to read. */
+  readonly exposes?: readonly string[];
 }
 
 export const SHARED_OPTIONS = [
@@ -137,4 +139,9 @@ export function shapeOf({ method, template }: Pick<Route, 'method' | 'template'>
     kind === 'literal' ? text : kind === 'greedy' ? '{+}' : '{}',
   );
   return `${method} ${parts.map((part) => `/${part}`).join('')}`;
+}
+
+/** The same, of a gateway's route key. */
+export function shapeOfKey(key: string): string {
+  return key.replace(/\{[^}+]*/g, '{').replace(/\/+$/, '');
 }

@@ -70,6 +70,8 @@ route('GET /', {
 
 // @ts-expect-error A truth value names no caller.
 basic({ verify: () => true });
+// @ts-expect-error A look-up compares no password.
+basic({ verify: async (id) => ({ id, passwordHash: 'a' }) });
 // @ts-expect-error GitHub signs no timestamp.
 webhookSignature({ format: 'github', secret: 'a', toleranceSeconds: 5 });
 // @ts-expect-error Throttling is asked for or declined, never forgotten.

@@ -10,9 +10,13 @@ import {
   createAuthorizer,
   hasRole,
   http,
+  mapError,
+  memorySessions,
   Problem,
   path,
+  reply,
   route,
+  session,
 } from 'gatebind';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
@@ -184,4 +188,47 @@ test('an async sink is awaited, and one that fails costs neither the response no
 
 test('a bare function fails at start-up', () => {
   expect(() => createApi({ routes: [], audit: console.info })).toThrow('auditTo()');
+});
+
+const throwing = (error) => () => Promise.reject(error);
+
+test.each([
+  [
+    {
+      check: throwing(new RangeError()),
+      errors: [mapError(RangeError, () => reply({}, { status: 403 }))],
+    },
+    'refused',
+  ],
+  [{ check: throwing(new Problem(404, 'gone')) }, 'refused'],
+  [{ check: throwing('db://user:hunter2@host is down') }, 'error'],
+  [{ use: [{ before: () => ({ statusCode: 403 }) }] }, 'refused'],
+  [{ use: [{ before: () => ({ statusCode: 200 }) }] }, 'allowed'],
+])('a request that %j ends has one event: %s', async (options, outcome) => {
+  const events = [];
+  const routes = [route('GET /', { auth: [key], handler() {}, ...options })];
+  const { handler } = createApi({
+    routes,
+    log() {},
+    audit: auditTo((event) => events.push(event)),
+  });
+  await clientOf(handler)('GET /', { headers: as('acme') });
+  expect(events).toMatchObject([{ outcome, principal: 'acme' }]);
+  expect(events[0].reason).not.toContain('hunter2');
+});
+
+test('a forged request names the user whose cookie it had', async () => {
+  const [events, browser] = [[], session({ store: memorySessions(), cookie: 'sid' })];
+  const routes = [route('POST /', { auth: [browser], handler() {} })];
+  const { handler } = createApi({
+    routes,
+    log() {},
+    audit: auditTo((event) => events.push(event)),
+  });
+  await clientOf(handler)('POST /', {
+    headers: { cookie: `sid=${(await browser.create({ id: 'user-1' })).token}` },
+  });
+  expect(events).toMatchObject([
+    { outcome: 'refused', code: 'cross_site_request', principal: 'user-1' },
+  ]);
 });

@@ -1,5 +1,5 @@
 import { addressReader } from '../binder/index.ts';
-import { type Audit, checkOptions, type Exchange, type Problem, redact } from '../http/index.ts';
+import { type Audit, checkOptions, type Exchange, Problem, redact } from '../http/index.ts';
 
 // A type and no interface, so that it fits a logger's `Record<string, unknown>`.
 /** One auth decision. It never holds a credential. */
@@ -38,10 +38,9 @@ export function auditTo(send: (event: AuditEvent) => unknown, options: AuditOpti
   checkOptions('auditTo()', options, ['trustedProxies']);
   const addressOf = addressReader('auditTo()', options.trustedProxies);
   return {
-    async record(exchange, by) {
-      const { decision, refusal } = exchange;
-      const isDenial = refusal?.status === 401 || refusal?.status === 403;
-      const problem = decision?.failure ?? (isDenial ? refusal : undefined);
+    async record(exchange, by, status) {
+      const { decision } = exchange;
+      const problem = decision?.failure ?? denialOf(exchange, status);
       if (!problem && (!decision || decision.isRecorded)) return;
       if (decision) decision.isRecorded = true;
       const event: AuditEvent = {
@@ -65,14 +64,23 @@ export function auditTo(send: (event: AuditEvent) => unknown, options: AuditOpti
   };
 }
 
-/** An error's own text is for the log: it may hold anything. */
-function whyRefused({ cause, message, code }: Problem): string {
-  return typeof cause === 'string' ? cause : message || code;
+/** A 401 or 403 is a refusal whoever made it, and so is whatever a `check` ends the request with. */
+function denialOf({ refusal, check }: Exchange, status: number | undefined): Problem | undefined {
+  const isDenial = (one: number | undefined) => one === 401 || one === 403;
+  if (refusal) return check === 'running' || isDenial(refusal.status) ? refusal : undefined;
+  if (status === undefined || !(check === 'running' || isDenial(status))) return undefined;
+  const detail = `A middleware, a mapper or the handler answered ${status}.`;
+  return new Problem(Math.max(status, 400), 'request_refused', detail);
 }
 
-function whyAllowed({ decision, hasCheckAhead }: Exchange): string {
+/** What went wrong in a failure is for the log: an error may hold anything. */
+function whyRefused({ cause, message, code, status }: Problem): string {
+  return typeof cause === 'string' && status < 500 ? cause : message || code;
+}
+
+function whyAllowed({ decision, check }: Exchange): string {
   const reason = decision?.reason ?? (decision?.principal ? 'authenticated' : 'anonymous');
-  return hasCheckAhead ? `${reason}; the request ended before its check` : reason;
+  return check ? `${reason}; the request ended before its check` : reason;
 }
 
 function gatewayRouteOf({ event: { routeKey, resource }, method }: Exchange): string | undefined {

@@ -26,11 +26,12 @@ export function claimEquals(claim: string, argument: string | ((args: object) =>
       "claimEquals() takes a claim's name, and an argument's name or a function.",
     );
   }
-  return (args: object, { principal }: Context<string>): boolean => {
+  const check = (args: object, { principal }: Context<string>): boolean => {
     const given = typeof argument === 'string' ? Reflect.get(args, argument) : argument(args);
     const own = textOf(Object(principal?.claims)[claim]);
     return own !== '' && own === textOf(given);
   };
+  return Object.assign(check, { refusal: `the caller fails claimEquals(${claim})` });
 }
 
 type Comparable = string | number | bigint | null | undefined;

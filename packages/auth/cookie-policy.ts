@@ -3,6 +3,7 @@ import {
   type Awaitable,
   checkFlags,
   checkOrigins,
+  type Exchange,
   type HttpRequest,
   Problem,
 } from '../http/index.ts';
@@ -89,8 +90,11 @@ export function cookiePolicy(
     },
     toLogin(request) {
       if (loginPage === undefined || !isNavigation(request)) return undefined;
+      const target = targetOf(request);
+      // A login page that needs a login would lead to itself for ever.
+      if (target.split('?')[0] === loginPage.split(/[?#]/)[0]) return undefined;
       // Nothing but a GET can be made again by a redirect.
-      const next = request.method === 'GET' ? targetOf(request) : undefined;
+      const next = request.method === 'GET' ? target : undefined;
       return withQuery(loginPage, { next: sameSiteTarget(next, request, []) });
     },
   };
@@ -103,7 +107,10 @@ export function resumer(
 ): Scheme['resume'] {
   return async (grant, request, credential) => {
     const verdict = await toPrincipal(grant);
-    if (!('refused' in verdict)) policy?.check(request, credential);
+    if ('refused' in verdict || !policy) return verdict;
+    // So that the audit says in whose name a forged request was made.
+    Object.assign((request as Exchange).decision ?? {}, { principal: grant.id });
+    policy.check(request, credential);
     return verdict;
   };
 }

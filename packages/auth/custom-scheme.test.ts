@@ -7,7 +7,7 @@ import { guarded, serve } from '../../test/support/client.ts';
 import { skipSeconds } from '../../test/support/clock.ts';
 
 const verify = (key) =>
-  key === 'right-key' ? { id: 'device-1', claims: { site: 'a' } } : undefined;
+  key === 'right-key' ? { id: 'device-1', claims: { site: 'a', floor: undefined } } : undefined;
 const device = (options) => scheme({ name: 'device', header: 'x-device', verify, ...options });
 const RIGHT = { 'x-device': 'right-key' };
 

@@ -72,5 +72,7 @@ function isJson(value: unknown): boolean {
   if (typeof value !== 'object') return typeof value === 'string' || typeof value === 'boolean';
   if (value === null) return true;
   const isPlain = Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype;
-  return isPlain && Object.values(value).every(isJson);
+  // A property that is `undefined` only goes missing, but such an item of a list becomes `null`.
+  const fits = (part: unknown) => isJson(part) || (part === undefined && !Array.isArray(value));
+  return isPlain && Object.values(value).every(fits);
 }

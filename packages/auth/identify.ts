@@ -72,9 +72,14 @@ function groupByPlace(schemes: readonly Scheme[]): Group[] {
   const groups = new Map<unknown, Group>();
   for (const scheme of schemes) {
     const { source } = scheme;
-    const key = source.in === 'request' ? source.read : `${source.in} ${source.name}`;
+    const key =
+      source.in === 'request' ? (source.place ?? source.read) : `${source.in} ${source.name}`;
     const earlier = groups.get(key);
-    groups.set(key, earlier ? [...earlier, scheme] : [scheme]);
+    const group: [Scheme, ...Scheme[]] = earlier ? [...earlier, scheme] : [scheme];
+    groups.set(
+      key,
+      group.sort((a, b) => Number(a.isRemote ?? 0) - Number(b.isRemote ?? 0)),
+    );
   }
   return [...groups.values()].sort(([a], [b]) => rankOf(a.source) - rankOf(b.source));
 }

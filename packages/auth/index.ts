@@ -16,7 +16,7 @@ export {
   VOUCHED,
   withoutPrefix,
 } from './credential.ts';
-export { refuseUnasked } from './csrf.ts';
+export { refuseForeignPage, refuseUnasked } from './csrf.ts';
 export { csrfToken } from './csrf-token.ts';
 export { currentUser, type UserResolver } from './current-user.ts';
 export { scheme } from './custom-scheme.ts';
@@ -37,9 +37,14 @@ export {
   lacksCredential,
   type Verify,
 } from './identify.ts';
-export type { Issued, Login, LoginThrottle } from './login.ts';
+export type { Entrant, Login, LoginThrottle } from './login.ts';
 export { memorySessions } from './memory-sessions.ts';
-export { judgePassword, type VerifyPassword } from './password-check.ts';
+export {
+  FINDING,
+  judgePassword,
+  type PasswordAnswer,
+  type VerifyPassword,
+} from './password-check.ts';
 export {
   allOf,
   anyOf,

@@ -1,6 +1,14 @@
 import type { Awaitable } from '../http/index.ts';
-import type { Grant, Store } from './scheme.ts';
+import type { Identity, Store } from './scheme.ts';
 import type { SessionLedger } from './session-ledger.ts';
+
+/** Whom a credential is made for. */
+export interface Entrant extends Identity {
+  readonly claims?: unknown;
+  /** The credential ends by then, in epoch milliseconds. */
+  readonly expiresAt?: number | undefined;
+  readonly userAgent?: string | undefined;
+}
 
 /** A new credential. `cookies` is for `reply()`; it is empty where the token goes in a header. */
 export interface Issued {
@@ -12,7 +20,7 @@ export interface Issued {
 /** What the ready-made routes need of a scheme. */
 export interface Login {
   /** Absent where another service makes the credentials. */
-  readonly start?: (caller: Grant) => Promise<Issued>;
+  readonly start?: (caller: Entrant) => Promise<Issued>;
   /** Absent where a credential cannot be ended. */
   readonly sessions?: SessionLedger;
   /** The session that a credential names. One that the route has not accepted is verified first. */
@@ -23,7 +31,10 @@ export interface Login {
 export interface LoginThrottle extends Store {
   /** Counts an attempt as failed before it is judged, so that no burst of them can pass the limit. */
   take(attempt: {
+    /** The name, less what a look-up may ignore. */
     readonly account: string;
+    /** The name as it was sent. */
+    readonly spelling: string;
     readonly address: string;
   }): Promise<
     { readonly by: string; readonly retryAfterSeconds: number } | { forgive(): Promise<void> }

@@ -13,6 +13,8 @@ export type CredentialSource =
       /** Says where, in a message. */
       readonly name: string;
       read(request: HttpRequest): string | null | undefined;
+      /** Schemes with one place, or else one `read`, are alternatives. */
+      readonly place?: string;
       /** Counts only if no other scheme names a caller. */
       readonly isFallback?: boolean;
     };
@@ -32,8 +34,6 @@ export type Verdict<Caller = Principal<unknown>> =
 /** What every store has. */
 export interface Store {
   readonly table?: TableUse;
-  /** Joins the `settings` of a scheme that uses it. */
-  readonly settings?: readonly unknown[];
   /** Set where no other process can see what it holds. */
   readonly isInMemory?: boolean;
 }
@@ -61,6 +61,8 @@ export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> 
   readonly claims: Schema | undefined;
   /** A result cached for this long, or longer, would end a credential that is in use. */
   readonly cacheLimitSeconds?: number;
+  /** Set where it shows the credential to another service. The others that read its place go first. */
+  readonly isRemote?: boolean;
   /** Why no gateway may cache its result, though it reads one header. */
   readonly cacheObstacle?: string;
   /** What it needs that no authorizer sees: the body, or the word of a gateway's own authorizer. */

@@ -6,9 +6,29 @@ export const SESSION_FORMAT = 1;
 
 /** A session as flat text and numbers. */
 export function toFields(record: SessionRecord) {
-  const { scheme, id, roles, scopes, data, createdAt, lastUsedAt, expiresAt } = record;
+  const {
+    scheme,
+    id,
+    roles,
+    scopes,
+    data,
+    createdAt,
+    lastUsedAt,
+    expiresAt,
+    userAgent = '',
+  } = record;
   const lists = { roles: JSON.stringify(roles), scopes: JSON.stringify(scopes) };
-  return { version: SESSION_FORMAT, scheme, id, ...lists, data, createdAt, lastUsedAt, expiresAt };
+  return {
+    version: SESSION_FORMAT,
+    scheme,
+    id,
+    ...lists,
+    data,
+    createdAt,
+    lastUsedAt,
+    expiresAt,
+    userAgent,
+  };
 }
 
 /** Throws on a damaged session, or one in a later format: either may hide a reason to refuse. */
@@ -40,5 +60,6 @@ export function fromFields(fields: Readonly<Record<string, unknown>>): SessionRe
     createdAt: time('createdAt'),
     lastUsedAt: time('lastUsedAt'),
     expiresAt: time('expiresAt'),
+    userAgent: fields.userAgent ? String(fields.userAgent) : undefined,
   };
 }

@@ -12,13 +12,15 @@ export interface LiveSession {
 export interface SessionTerms {
   /** A local run makes all its sessions at the start, so none of those ends another. */
   readonly isLocal: boolean;
-  /** When the only token that names it expires. */
-  readonly endsBy?: number;
+  /** When the account, or the only token that names it, expires. */
+  readonly endsBy?: number | undefined;
+  readonly userAgent?: string | undefined;
 }
 
 /** The sessions of one scheme, by their ids. */
 export interface SessionLedger {
   readonly canList: boolean;
+  readonly mostSeconds: number;
   add(
     sessionId: string,
     holder: Pick<SessionRecord, 'id' | 'roles' | 'scopes' | 'data'>,
@@ -43,6 +45,7 @@ export function summaryOf({ sessionId, record, endsAt }: LiveSession) {
     createdAt: new Date(record.createdAt),
     lastUsedAt: new Date(record.lastUsedAt),
     expiresAt: new Date(endsAt),
+    userAgent: record.userAgent,
   };
 }
 
@@ -84,18 +87,20 @@ export function sessionLedger(settings: SessionSettings): SessionLedger {
 
   return {
     endEach,
+    mostSeconds: absoluteSeconds,
     canList: store.list !== undefined,
     list,
     end: (sessionId) => (isSessionId(sessionId) ? store.delete(sessionId) : Promise.resolve()),
 
-    async add(sessionId, holder, { isLocal, endsBy = Infinity }) {
+    async add(sessionId, holder, { isLocal, endsBy = Infinity, userAgent }) {
       const most = isLocal ? undefined : maxSessions;
       const [newest] = most ? await list(holder.id) : [];
       const now = Date.now();
       // Later than the others whatever the clocks say, so that it is not the one to be ended.
       const createdAt = Math.max(now, (newest?.record.createdAt ?? 0) + 1);
       const expiresAt = Math.min(endsBy, now + absoluteSeconds * 1000);
-      const record = { ...holder, scheme: name, createdAt, lastUsedAt: now, expiresAt };
+      const label = userAgent ? { userAgent: [...userAgent].slice(0, 300).join('') } : {};
+      const record = { ...holder, ...label, scheme: name, createdAt, lastUsedAt: now, expiresAt };
       await store.put(sessionId, record);
       // Of logins at once, the last to list sees them all, and every one ranks them alike.
       const surplus = most ? (await list(holder.id)).slice(most) : [];

@@ -12,6 +12,8 @@ export interface SessionRecord {
   readonly createdAt: number;
   readonly lastUsedAt: number;
   readonly expiresAt: number;
+  /** What its holder's list shows to tell it apart, of up to 300 characters. */
+  readonly userAgent?: string | undefined;
 }
 
 /** Keeps sessions under the hash of their token, which is all that it ever sees of one. */

@@ -5,6 +5,7 @@ import { type ClaimsOf, principalMaker } from './claims.ts';
 import { resumer } from './cookie-policy.ts';
 import { challengeFor } from './credential.ts';
 import { declare } from './declarations.ts';
+import type { Entrant } from './login.ts';
 import { completeIdentity, type Identity, type Scheme } from './scheme.ts';
 import { hashSecret, newSecret } from './secrets.ts';
 import { sessionLedger, summaryOf } from './session-ledger.ts';
@@ -20,7 +21,7 @@ export interface SessionScheme<
 > extends Scheme<Principal<ClaimsOf<Data>, Name>> {
   /** Starts a session. `cookies` is for `reply()`; it is empty where the token goes in a header. */
   create(
-    caller: NewSession<DataOf<Data>>,
+    caller: NewSession<DataOf<Data>> & { readonly userAgent?: string | undefined },
   ): Promise<{ token: string; expiresAt: Date; cookies: string[] }>;
   /** Replaces a session's data, from the next request. Gives `false` if the session is gone. */
   update(token: string, data: DataOf<Data>): Promise<boolean>;
@@ -29,9 +30,15 @@ export interface SessionScheme<
   /** Ends every session that `id` has in the store. */
   revokeAll(id: string): Promise<void>;
   /** The sessions that `id` has, the newest first. `expiresAt` is when each ends unless it is used. */
-  list(
-    id: string,
-  ): Promise<{ sessionId: string; createdAt: Date; lastUsedAt: Date; expiresAt: Date }[]>;
+  list(id: string): Promise<
+    {
+      sessionId: string;
+      createdAt: Date;
+      lastUsedAt: Date;
+      expiresAt: Date;
+      userAgent?: string | undefined;
+    }[]
+  >;
   /** Ends the session if `id` has it, and says whether they did. */
   revokeOne(id: string, sessionId: string): Promise<boolean>;
   /** The id of a token's session. Unlike the token, it is no secret. */
@@ -68,12 +75,21 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     return data;
   }
 
-  async function start(caller: Identity & { readonly claims?: unknown }, isLocal = false) {
+  async function start(caller: Entrant, isLocal = false) {
     const identity = completeIdentity('session.create()', caller);
     const data = await storable('session.create()', caller.claims ?? {});
     const token = newSecret();
-    const { expiresAt } = await sessions.add(hashSecret(token), { ...identity, data }, { isLocal });
-    return { token, expiresAt: new Date(expiresAt), cookies: cookiesFor(token, absoluteSeconds) };
+    const terms = { isLocal, endsBy: caller.expiresAt, userAgent: caller.userAgent };
+    const { expiresAt, lastUsedAt } = await sessions.add(
+      hashSecret(token),
+      { ...identity, data },
+      terms,
+    );
+    return {
+      token,
+      expiresAt: new Date(expiresAt),
+      cookies: cookiesFor(token, (expiresAt - lastUsedAt) / 1000),
+    };
   }
 
   async function verify(token: string, request: HttpRequest) {
@@ -89,12 +105,14 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     return verdict;
   }
 
+  // A client or a store of the user's own may read a secret, as any function among the settings may.
+  const isOwnCode = !store.table?.definition && !store.isInMemory;
   const scheme: SessionScheme<Schema, string> = {
     name,
     source,
     challenge: challengeFor('Session', source),
-    settings: ['session', idleSeconds, absoluteSeconds, ...(store.settings ?? [])],
-    realm: ['session', ...(store.settings ?? [])],
+    settings: ['session', idleSeconds, absoluteSeconds, ...(isOwnCode ? [store.get] : [])],
+    realm: ['session'],
     store,
     claims: options.data,
     // A request that is answered from a gateway's cache does not count as use.
@@ -104,7 +122,7 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
     verify,
     resume,
     async create(caller) {
-      checkOptions('session.create()', caller, ['id', 'roles', 'scopes', 'data']);
+      checkOptions('session.create()', caller, ['id', 'roles', 'scopes', 'data', 'userAgent']);
       return start({ ...caller, claims: caller.data });
     },
     async update(token, given) {

@@ -1,18 +1,71 @@
 import { checkPositive, unavailable, withDeadline } from '../http/index.ts';
-import { once, readSetting, type Setting } from './setting.ts';
+import { isLazy, once, readSetting, type Setting } from './setting.ts';
 
-/** Calls the user's client, which is made on first use. Every call has a deadline, and every failure is a 503. */
+interface Driver<Given, Client> {
+  /** Throws if it is no client of this kind. */
+  adapt(given: Given): Client;
+  close(given: Given): unknown;
+}
+
+/** While a server is down, a new client is made no more often than this. */
+const RENEW_AFTER_MS = 5000;
+
+/**
+ * Calls the user's client. Every call has a deadline, and every failure is a 503. One that a function
+ * gives is asked for again after a failure: its connection may have died unseen while the instance
+ * was frozen, or its password may have been rotated.
+ */
 export function storeCall<Given, Client>(
   owner: string,
   { client, timeoutMs = 3000 }: { readonly client: Setting<Given>; readonly timeoutMs?: number },
-  adapt: (given: Given) => Client,
+  { adapt, close }: Driver<Given, Client>,
 ): <T>(work: (client: Client) => Promise<T>) => Promise<T> {
   checkPositive(owner, { timeoutMs });
-  if (typeof client !== 'function') adapt(client);
-  const connect = once(async () => adapt(await readSetting(client)));
-  const late = () => new Error(`No answer within ${timeoutMs} ms.`);
-  return (work) =>
-    withDeadline(connect().then(work), timeoutMs, late).catch((cause: unknown) => {
-      throw unavailable(new Error(`A call of ${owner} failed.`, { cause }));
+  if (!isLazy(client)) adapt(client);
+  let current: { readonly given: Given; readonly since: number } | undefined;
+  let isSuspect = false;
+
+  async function open(): Promise<Client> {
+    const given = await readSetting(client);
+    const adapted = adapt(given);
+    // A function that gives the same one again may share it with the rest of the app.
+    if (current && current.given !== given) void closeQuietly(current.given);
+    current = { given, since: Date.now() };
+    isSuspect = false;
+    return adapted;
+  }
+
+  async function closeQuietly(given: Given): Promise<void> {
+    try {
+      await close(given);
+    } catch {
+      // It has failed already.
+    }
+  }
+
+  let connect = once(open);
+  return async (work) => {
+    if (isSuspect && current && Date.now() - current.since >= RENEW_AFTER_MS) {
+      isSuspect = false;
+      connect = once(open);
+    }
+    let isConnected = false;
+    const running = connect().then((adapted) => {
+      isConnected = true;
+      return work(adapted);
     });
+    try {
+      return await withDeadline(
+        running,
+        timeoutMs,
+        () => new Error(`No answer within ${timeoutMs} ms.`),
+      );
+    } catch (cause) {
+      // A client that is still being made is waited for, so that no others pile up behind it.
+      isSuspect ||= isConnected;
+      throw unavailable(
+        new Error(`A call of ${owner} failed: ${Object(cause).message}`, { cause }),
+      );
+    }
+  };
 }

@@ -75,7 +75,7 @@ export function bindPlan<Args>(
     name: 'gatebind-bind',
     before(request) {
       const exchange = exchangeOf(request, 'bind()');
-      exchange.hasCheckAhead = check !== undefined;
+      exchange.check = check && 'ahead';
       if (consumes) bindingOf(exchange).consumes = consumes;
       for (const prepare of plan.preparations) prepare(exchange);
       // It holds even where no argument parses the body.
@@ -84,9 +84,10 @@ export function bindPlan<Args>(
         const args = plan.args(values) as Args;
         exchange.args = Object.assign(exchange.args ?? {}, args);
         request.event.args = exchange.args as Args;
+        exchange.check = check && 'running';
         return andThen(check ? check(args, { principal: exchange.principal }) : true, (allowed) => {
-          if (allowed !== true) throw forbidden('check did not give true');
-          exchange.hasCheckAhead = false;
+          if (allowed !== true) throw forbidden(Object(check).refusal ?? 'check did not give true');
+          exchange.check = undefined;
           // Ahead of the handler, so that nothing is done for a client that cannot read the answer.
           negotiate?.(exchange);
         });

@@ -11,7 +11,8 @@ import {
 } from '../auth/index.ts';
 import { type AppProps, checkKeys } from './app-props.ts';
 import { grantSecret } from './secrets.ts';
-import { grantTable, nameTable, warnOfLostRead, warnOfMemory } from './table-grants.ts';
+import { warnAboutSessions } from './session-warnings.ts';
+import { grantTable, nameTable, warnOfLostRead } from './table-grants.ts';
 import { type ProvidedTable, provideTables } from './tables.ts';
 
 /** The tables, secrets and variables that an app needs, and each function's share of them. */
@@ -34,8 +35,12 @@ export class Provisions {
     this.#secrets = references.filter(({ from }) => from !== 'env');
     this.#schemes = schemes;
     this.#props = props;
-    refuseSecretsInVariables(schemes);
-    warnOfMemory(scope, schemes);
+    // A scheme that only issues tokens is on no route.
+    refuseSecretsInVariables([
+      ...schemes,
+      ...declarations.flatMap((one) => ('scheme' in one ? one.scheme : [])),
+    ]);
+    warnAboutSessions(scope, schemes);
     checkKeys(
       'secrets',
       props.secrets,

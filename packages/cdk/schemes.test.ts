@@ -147,6 +147,35 @@ test.each([
   expect(synth(routes, props)).rejects.toThrow(message),
 );
 
+test('a secret in a variable fails at synth for a scheme that only issues, too', async () => {
+  const routes =
+    "loginRoute('POST /', { scheme: hmac({ secret: env('SECRET') }), verify() {}, throttle: false })";
+  await expect(synth(routes, () => ({ environment: { SECRET: 'x' } }))).rejects.toThrow(
+    'the template would show',
+  );
+});
+
+test("a store of the user's own may read a secret in the authorizer", async () => {
+  const { grantsOf } = await synth(
+    "to('GET /', [session({ store: { settings: {}, table: 'own', get: () => uri() } })])",
+    undefined,
+    "const uri = secretsManager('uri')",
+  );
+  expect(grantsOf('Authorizer')).toEqual(['secretsmanager:GetSecretValue secret:uri-??????']);
+});
+
+test.each([
+  ['', 1],
+  ["name: 'staff'", 0],
+])('a second session scheme with {%s} has %i warnings', async (name, count) => {
+  const { stack } = await synth(
+    `to('GET /a', [session({ store: dynamoSessions() })]), to('GET /b', [session({ store: dynamoSessions(), cookie: 'b', ${name} })])`,
+  );
+  expect(
+    Annotations.fromStack(stack).findWarning('*', Match.stringLikeRegexp("other's tokens")),
+  ).toHaveLength(count);
+});
+
 test('sessions in memory are warned of', async () => {
   const { stack } = await synth("to('GET /', [session({ store: memorySessions() })])");
   expect(

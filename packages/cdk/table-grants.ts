@@ -1,8 +1,7 @@
 import { Annotations } from 'aws-cdk-lib';
 import type { ITable } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
-import type { Construct } from 'constructs';
-import type { Scheme, TableUse } from '../auth/index.ts';
+import type { TableUse } from '../auth/index.ts';
 
 // IAM takes any word for an action, so a misspelt one would show only as a failed request.
 const ACTIONS = [
@@ -36,11 +35,4 @@ export function warnOfLostRead(
     return;
   const warning = `tableActions["${label}"] lacks GetItem, which the table's entity loader uses.`;
   Annotations.of(lambda).addWarningV2(`gatebind:no-read:${label}`, warning);
-}
-
-export function warnOfMemory(scope: Construct, schemes: readonly Scheme[]): void {
-  for (const { name } of schemes.filter(({ store }) => store?.isInMemory)) {
-    const warning = `The scheme "${name}" keeps sessions in memory, where no other instance or function will find them.`;
-    Annotations.of(scope).addWarningV2(`gatebind:in-memory:${name}`, warning);
-  }
 }

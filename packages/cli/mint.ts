@@ -17,7 +17,7 @@ export function schemeNamed(schemes: readonly DeclaredScheme[], name: string): D
   if (!found) {
     const known = [...new Set(schemes.map(({ scheme }) => scheme.name))].join(', ') || 'none';
     throw new Error(
-      `the app has no scheme named "${name}" whose credentials can be made here. Its schemes: ${known}.`,
+      `the app has no scheme named "${name}". Its schemes: ${known}. Only keys, sessions, JWTs and HMAC signatures can be made here.`,
     );
   }
   if (rival)

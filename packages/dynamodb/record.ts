@@ -5,10 +5,11 @@ import type { Item } from './table.ts';
 /** The format of the items that the stores write. docs/storage.md describes it. */
 export const VERSION = 1;
 
-type Kind = 'string' | 'strings' | 'number' | 'number?';
+type Kind = 'string' | 'string?' | 'strings' | 'number' | 'number?';
 
 const fits: Record<Kind, (value: unknown) => boolean> = {
   string: (value) => typeof value === 'string',
+  'string?': (value) => value === undefined || typeof value === 'string',
   strings: isStringList,
   number: (value) => typeof value === 'number',
   'number?': (value) => value === undefined || typeof value === 'number',

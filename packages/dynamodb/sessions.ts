@@ -152,5 +152,6 @@ function recordOf(item: Item): SessionRecord {
     createdAt: 'number',
     lastUsedAt: 'number',
     expiresAt: 'number',
+    userAgent: 'string?',
   });
 }

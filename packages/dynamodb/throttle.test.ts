@@ -107,6 +107,28 @@ test('another spelling of the name or the address, or an error, gives no more at
   expect(await inTurn(...ipv6)).toEqual([401, 429, 401]);
 });
 
+test('a name counts as a database would match it', async () => {
+  const { inTurn } = await throttled({ perAccountAndAddress: 1 });
+  const names = ['lodae1', 'łøđae١', 'lodæ1', 'lodae2', 'कि', 'की'].map((name) => ['wrong', name]);
+  expect(await inTurn(...names)).toEqual([401, 429, 429, 401, 401, 401]);
+});
+
+test("a login to a look-alike account does not clear the guesses at another's", async () => {
+  const { inTurn } = await throttled({ perAccountAndAddress: 3 });
+  expect(await inTurn('wrong', 'wrong', ['right', 'ánn'], 'wrong', 'wrong')).toEqual([
+    401, 401, 200, 401, 429,
+  ]);
+});
+
+test('attempts that an outage stopped half-way are not held against the user', async () => {
+  const { table, inTurn } = await throttled({ perAccountAndAddress: 2 });
+  table.before = ({ input }) =>
+    input.Key?.pk.S.startsWith('address#') && Promise.reject(new Error('Down.'));
+  expect(await inTurn('right', 'right')).toEqual([503, 503]);
+  table.before = undefined;
+  expect(await inTurn('right')).toEqual([200]);
+});
+
 test('behind a trusted proxy, each client has a count of its own', async () => {
   const { inTurn } = await throttled({ perAccountAndAddress: 1 }, { trustedProxies: ['10.0.0.1'] });
   const via = (client) => ['wrong', 'ann', '10.0.0.1', { 'x-forwarded-for': client }];

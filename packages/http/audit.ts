@@ -18,7 +18,7 @@ export interface AuthDecision {
 /** What `auditTo()` gives. Its members are not for use outside gatebind. */
 export interface Audit {
   /** Sends an event, if there is a decision that none has told of. Never fails. */
-  record(exchange: Exchange, by: 'authorizer' | 'handler'): Awaitable<undefined>;
+  record(exchange: Exchange, by: 'authorizer' | 'handler', status?: number): Awaitable<undefined>;
 }
 
 export function checkAudit(audit: Audit | undefined): void {

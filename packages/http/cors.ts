@@ -23,7 +23,7 @@ export const CORS_OVERRIDE = 'GATEBIND_CORS';
 
 export function corsPolicy(
   options: CorsOptions,
-  used: Pick<CorsPolicy, 'methods' | 'headers'>,
+  used: Pick<CorsPolicy, 'methods' | 'headers'> & Pick<CorsOptions, 'exposeHeaders'>,
 ): CorsPolicy {
   checkOptions('cors', options, [
     'origins',
@@ -65,7 +65,12 @@ export function corsPolicy(
     maxAgeSeconds,
     methods: used.methods,
     headers: distinct(['content-type', ...used.headers, ...headers]),
-    exposeHeaders: distinct(['location', 'www-authenticate', ...exposeHeaders]),
+    exposeHeaders: distinct([
+      'location',
+      'www-authenticate',
+      ...(used.exposeHeaders ?? []),
+      ...exposeHeaders,
+    ]),
   };
 }
 

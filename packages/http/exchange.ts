@@ -30,8 +30,8 @@ export class Exchange implements HttpRequest {
   decision: AuthDecision | undefined;
   /** The problem that ended the request, as it was before any hook or option changed it. */
   refusal: Problem | undefined;
-  /** Whether arguments are being bound for a `check` that has not passed yet. */
-  hasCheckAhead = false;
+  /** Set while arguments are being bound for a `check`, and while that runs. */
+  check: 'ahead' | 'running' | undefined;
   /** Where to send a browser, in place of showing it a problem. */
   detour: ((problem: Problem) => string | undefined) | undefined;
   /** Middy's own state of this request, where middlewares leave values for later ones. */

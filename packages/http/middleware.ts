@@ -99,7 +99,7 @@ export function http(options: MiddlewareOptions = {}): MiddlewareObj {
       const exchange = open(request);
       return andThen(answer(exchange, request.response), (result) => {
         request.response = result;
-        return audit?.record(exchange, 'handler');
+        return audit?.record(exchange, 'handler', result.statusCode);
       });
     },
     async onError(request) {
@@ -114,7 +114,7 @@ export function http(options: MiddlewareOptions = {}): MiddlewareObj {
       } catch (unsendable) {
         request.response = refuse(exchange, unsendable);
       }
-      await audit?.record(exchange, 'handler');
+      await audit?.record(exchange, 'handler', request.response.statusCode);
     },
   };
 }

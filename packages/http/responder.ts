@@ -54,9 +54,11 @@ export function checkResponders(owner: string, options: ResponderOptions): void 
 }
 
 /** Ahead of a `check`, a 422 shows that whatever the path names was found. */
-function tellsWhatExists({ hasCheckAhead }: Exchange, { code }: Problem): boolean {
+function tellsWhatExists({ check }: Exchange, { code }: Problem): boolean {
   return (
-    code === 'forbidden' || code === 'not_found' || (code === 'unknown_reference' && hasCheckAhead)
+    code === 'forbidden' ||
+    code === 'not_found' ||
+    (code === 'unknown_reference' && check !== undefined)
   );
 }
 

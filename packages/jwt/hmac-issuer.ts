@@ -1,5 +1,5 @@
 import { decodeJwt } from 'jose/jwt/decode';
-import { completeIdentity, type Identity, type principalMaker } from '../auth/index.ts';
+import { completeIdentity, type Entrant, type principalMaker } from '../auth/index.ts';
 import { toJson } from '../http/index.ts';
 import type { tokenJudge } from './token-judge.ts';
 
@@ -27,11 +27,7 @@ export function hmacIssuer({ judge, toPrincipal, sign, cookieName }: Parts) {
     }
   }
 
-  return async (
-    caller: Identity & { readonly claims?: unknown },
-    seconds: number,
-    isLocal: boolean,
-  ) => {
+  return async (caller: Entrant, asked: number, isLocal: boolean) => {
     const identity = completeIdentity(OWNER, caller);
     if (identity.scopes.some((scope) => scope.includes(' '))) {
       throw new TypeError(`${OWNER}: a scope cannot hold a space.`);
@@ -43,7 +39,10 @@ export function hmacIssuer({ judge, toPrincipal, sign, cookieName }: Parts) {
     if (taken && !isLocal)
       throw new TypeError(`${OWNER}: claims cannot hold "${taken}", which it sets itself.`);
     const iat = Math.floor(Date.now() / 1000);
-    const exp = iat + Math.ceil(seconds);
+    // It says no more than is true of its session, or of the account.
+    const ofAccount = Math.floor((caller.expiresAt ?? Infinity) / 1000) - iat;
+    const seconds = Math.ceil(Math.min(asked, tie?.mostSeconds ?? Infinity, ofAccount));
+    const exp = iat + seconds;
     const claims = { exp, ...given, sub: identity.id, iat, ...judge.claimsFor(identity) };
     const naming = (sessionId: string) =>
       sign(tie ? { ...claims, [tie.claim]: sessionId } : claims);
@@ -51,8 +50,10 @@ export function hmacIssuer({ judge, toPrincipal, sign, cookieName }: Parts) {
     const draft = await naming('0'.repeat(64));
     await checkUsable(draft);
     const token = tie
-      ? await naming(await tie.start(identity, { isLocal, endsBy: exp * 1000 }))
+      ? await naming(
+          await tie.start(identity, { isLocal, endsBy: exp * 1000, userAgent: caller.userAgent }),
+        )
       : draft;
-    return { token, expiresAt: new Date(exp * 1000) };
+    return { token, seconds, expiresAt: new Date(exp * 1000) };
   };
 }

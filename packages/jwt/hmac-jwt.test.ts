@@ -174,6 +174,17 @@ describe('tied to a session', () => {
     ]);
   });
 
+  test('a token claims no longer a life than its session has', async () => {
+    const scheme = make({
+      session: sessionsOf({ absoluteSeconds: 60 }),
+      cookie: 'jwt',
+      expiresInSeconds: 9000,
+    });
+    const { token, cookies } = await scheme.issue({ id: 'user-1' });
+    const { iat, exp } = decodeJwt(token);
+    expect([exp - iat, cookies[0]]).toEqual([60, expect.stringContaining('Max-Age=60;')]);
+  });
+
   test('use keeps the session from going idle, and it ends with its only token', async () => {
     const sessions = sessionsOf({ idleSeconds: 100 });
     const scheme = make({ session: sessions, expiresInSeconds: 200 });
@@ -202,4 +213,9 @@ describe('tied to a session', () => {
     expect((await behind(api.handler, kind, 'GET /', headers, result)).json).toBe('in');
     expect((await ask(api.authorizer, kind, 'GET /', headers)).status).toBeOneOf([401, 403]);
   });
+});
+
+test('a caller with no roles gets a token whose schema demands the claim', async () => {
+  const scheme = make({ claims: z.object({ roles: z.array(z.string()) }) });
+  expect(await statusOf(scheme, (await scheme.issue({ id: 'user-1' })).token)).toBe(200);
 });

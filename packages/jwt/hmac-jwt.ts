@@ -5,6 +5,7 @@ import {
   challengeFor,
   cookiePolicy,
   declare,
+  type Entrant,
   type Identity,
   lazyOnly,
   principalMaker,
@@ -76,9 +77,9 @@ export function hmacJwt(options: HmacJwtOptions): HmacJwtScheme<Schema, string> 
   const secrets = lazyOnly(options.secret);
   const issue = hmacIssuer({ judge, toPrincipal, sign: tokens.sign, cookieName: options.cookie });
 
-  async function start(caller: Identity & { readonly claims?: unknown }) {
-    const issued = await issue(caller, expiresInSeconds, false);
-    return { ...issued, cookies: policy ? [policy.setCookie(issued.token, expiresInSeconds)] : [] };
+  async function start(caller: Entrant) {
+    const { token, expiresAt, seconds } = await issue(caller, expiresInSeconds, false);
+    return { token, expiresAt, cookies: policy ? [policy.setCookie(token, seconds)] : [] };
   }
 
   const scheme: HmacJwtScheme<Schema, string> = {
@@ -92,10 +93,8 @@ export function hmacJwt(options: HmacJwtOptions): HmacJwtScheme<Schema, string> 
     cookiePolicy: policy,
     login: { ...judge.tie?.loginBy(tokens.verify), start },
     resume,
-    async verify(token, request) {
-      const grant = await judge.grantOf(await tokens.verify(token));
-      return 'refused' in grant ? grant : resume(grant, request, token);
-    },
+    verify: async (token, request) =>
+      judge.verdictOf(await tokens.verify(token), (grant) => resume(grant, request, token)),
     async issue(caller) {
       checkOptions('hmacJwt.issue()', caller, ['id', 'roles', 'scopes', 'claims']);
       return start(caller);

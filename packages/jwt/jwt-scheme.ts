@@ -36,10 +36,7 @@ export function jwtScheme(
     claims: options.claims,
     login: tie?.loginBy(read),
     resume: toPrincipal,
-    async verify(token) {
-      const grant = await judge.grantOf(await read(token));
-      return 'refused' in grant ? grant : toPrincipal(grant);
-    },
+    verify: async (token) => judge.verdictOf(await read(token), toPrincipal),
   };
   declare({
     kind: 'jwt',

@@ -7,7 +7,9 @@ import {
   newSecret,
   type Scheme,
   type SessionTerms,
+  type Verdict,
 } from '../auth/index.ts';
+import type { Awaitable } from '../http/index.ts';
 import type { Outcome } from './required-claims.ts';
 
 export interface SessionTieOptions {
@@ -28,6 +30,7 @@ export function sessionTie(owner: string, { session, sessionClaim }: SessionTieO
   const claim = sessionClaim ?? 'sid';
   return {
     claim,
+    mostSeconds: sessions.mostSeconds,
     settings: [claim, session.name, ...session.settings],
     parts: { store: session.store, cacheLimitSeconds: session.cacheLimitSeconds },
 
@@ -52,14 +55,18 @@ export function sessionTie(owner: string, { session, sessionClaim }: SessionTieO
       },
     }),
 
-    async check(grant: Grant): Promise<Grant | { readonly refused: string }> {
+    async check(grant: Grant, accept: (grant: Grant) => Awaitable<Verdict>): Promise<Verdict> {
       const sessionId = Object(grant.claims)[claim];
       if (typeof sessionId !== 'string') return { refused: `the token has no ${claim}` };
       const found = await sessions.find(sessionId);
       if ('refused' in found) return found;
       if (found.record.id !== grant.id) return { refused: "the session is another caller's" };
-      await found.use();
-      return { ...grant, expiresAt: Math.min(found.endsAt, grant.expiresAt ?? Infinity) };
+      const verdict = await accept({
+        ...grant,
+        expiresAt: Math.min(found.endsAt, grant.expiresAt ?? Infinity),
+      });
+      if (!('refused' in verdict)) await found.use();
+      return verdict;
     },
   };
 }

@@ -1,4 +1,11 @@
-import { type ClaimReader, claimName, type Grant, readGrants } from '../auth/index.ts';
+import {
+  type ClaimReader,
+  claimName,
+  type Grant,
+  readGrants,
+  type Verdict,
+} from '../auth/index.ts';
+import type { Awaitable } from '../http/index.ts';
 import type { Outcome } from './required-claims.ts';
 import { SESSION_TIE_OPTIONS, type SessionTieOptions, sessionTie } from './session-tie.ts';
 
@@ -41,12 +48,12 @@ export function tokenJudge(owner: string, options: TokenOptions<unknown, string>
     /** The claims that it gives a meaning to. */
     ownClaims: [claimName(roles), claimName(scopes), tie?.claim],
 
-    grantOf(outcome: Outcome) {
+    verdictOf(outcome: Outcome, accept: (grant: Grant) => Awaitable<Verdict>): Awaitable<Verdict> {
       if ('refused' in outcome) return outcome;
       const { payload: claims } = outcome;
       const expiresAt = (claims.exp + graceSeconds) * 1000;
       const grant = { id: claims.sub, ...readGrants(claims, { roles, scopes }), claims, expiresAt };
-      return tie ? tie.check(grant) : grant;
+      return tie ? tie.check(grant, accept) : accept(grant);
     },
 
     claimsFor(caller: Grants): Record<string, unknown> {
@@ -55,7 +62,7 @@ export function tokenJudge(owner: string, options: TokenOptions<unknown, string>
         [roles, caller.roles],
         [scopes, caller.scopes?.join(' ')],
       ] as const) {
-        if (!value?.length) continue;
+        if (value === undefined || (value.length === 0 && typeof reader !== 'string')) continue;
         if (typeof reader !== 'string') {
           throw new Error(
             'This scheme reads roles or scopes with a function: give them under "claims".',

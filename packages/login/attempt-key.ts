@@ -1,7 +1,18 @@
+const PLAIN = [...'0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ'];
+
+let collator: Intl.Collator | undefined;
+
 /** Look-ups often ignore case, accents and spaces, so no such spelling gets attempts of its own. */
 export function accountKey(username: string): string {
-  const folded = username.normalize('NFKD').toLowerCase().toUpperCase().normalize('NFKD');
-  return folded.replace(/[\p{M}\p{C}\p{Z}]/gu, '');
+  const upper = username.normalize('NFKD').toLowerCase().toUpperCase().normalize('NFKD');
+  return upper.replace(/[\p{C}\p{Z}]/gu, '').replace(/[^!-~]/gu, plainOf);
+}
+
+/** By the Unicode collation that databases use, in which "ł" is an "l" and an accent is nothing. */
+function plainOf(character: string): string {
+  collator ??= new Intl.Collator('en', { sensitivity: 'base' });
+  const { compare } = collator;
+  return ['', ...PLAIN, 'AE', 'OE'].find((plain) => compare(character, plain) === 0) ?? character;
 }
 
 /** One IPv6 subscriber has a whole /64. Requests that name no address share one count. */

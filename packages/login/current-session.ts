@@ -1,22 +1,28 @@
 import { presented, type Scheme } from '../auth/index.ts';
-import type { Exchange, HttpRequest } from '../http/index.ts';
+import type { HttpRequest } from '../http/index.ts';
 
 /** Responses that hold a token, or depend on one, are for no cache. */
 export const UNCACHED = { 'cache-control': 'no-store' };
 
-/** The id of the session that the request's credential names, if that is genuine. */
+/** Bounds the work for a request with many cookies of one name. */
+const MOST_COOKIES = 10;
+
+/** The id of the caller's session, on a route that has this scheme alone. */
 export async function currentSession({ source, login }: Scheme, request: HttpRequest) {
-  const [credential, rival] = presented(request, source);
-  // Each ready-made route has this scheme alone, or none.
-  const isAccepted = (request as Exchange).principal !== undefined;
-  return credential && rival === undefined
-    ? login?.sessionIdOf?.(credential, isAccepted)
-    : undefined;
+  return login?.sessionIdOf?.(presented(request, source).join(), true);
 }
 
-export async function endCurrentSession(scheme: Scheme, request: HttpRequest): Promise<void> {
-  const sessionId = await currentSession(scheme, request);
-  if (sessionId) await scheme.login?.sessions?.end(sessionId);
+/** Ends the session of each credential that is genuine. `isAccepted` says that the route found it so. */
+export async function endSessions(
+  { login }: Scheme,
+  credentials: readonly string[],
+  isAccepted: boolean,
+): Promise<void> {
+  // A browser sends the cookie with the shortest path last, and ours has `/`.
+  for (const credential of credentials.filter(Boolean).slice(-MOST_COOKIES)) {
+    const sessionId = await login?.sessionIdOf?.(credential, isAccepted);
+    if (sessionId) await login?.sessions?.end(sessionId);
+  }
 }
 
 export function checkPost(owner: string, key: string, methods: readonly string[]): void {

@@ -1,5 +1,6 @@
-export type { LoginThrottle } from '../auth/index.ts';
+export type { VerifyPassword } from '../auth/index.ts';
+export { byPassword } from './by-password.ts';
 export { loginRoute } from './login-route.ts';
 export { logoutRoute } from './logout-route.ts';
-export { byPassword, hashPassword, verifyPassword } from './password.ts';
+export { hashPassword, verifyPassword } from './password.ts';
 export { sessionRoutes } from './session-routes.ts';

@@ -3,6 +3,7 @@ import { type Route, route } from '../api/index.ts';
 import {
   checkPage,
   isNavigation,
+  presented,
   refuseUnasked,
   type Scheme,
   sameSiteTarget,
@@ -10,7 +11,7 @@ import {
 } from '../auth/index.ts';
 import { body, query } from '../binder/index.ts';
 import { checkOptions, type Exchange, reply, toProblem } from '../http/index.ts';
-import { checkPost, endCurrentSession, UNCACHED } from './current-session.ts';
+import { checkPost, endSessions, UNCACHED } from './current-session.ts';
 import { type GateOptions, passwordGate } from './password-gate.ts';
 
 interface LoginOptions extends GateOptions {
@@ -20,6 +21,8 @@ interface LoginOptions extends GateOptions {
   readonly fields?: { readonly username?: string; readonly password?: string };
   /** Where a browser goes after posting a form that names no `next`. Default `/`. */
   readonly homePage?: string;
+  /** Middy middlewares, as on any route. */
+  readonly use?: Route['definition']['use'];
 }
 
 /**
@@ -37,6 +40,7 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
     'trustedProxies',
     'fields',
     'homePage',
+    'use',
   ]);
   checkPost(owner, key, ['POST']);
   const { scheme, fields = {}, homePage = '/' } = options;
@@ -46,11 +50,27 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
   checkPage(`${owner}: homePage`, homePage);
   const admit = passwordGate(owner, options, scheme);
   const { cookiePolicy: policy } = scheme;
-  const text = z.string('Expected text').check(z.maxLength(1024, 'More than 1,024 characters'));
+  const text = z
+    .string({ error: ({ input }) => (input === undefined ? 'Required' : 'Expected text') })
+    .check(z.maxLength(1024, 'More than 1,024 characters'));
   const target = z.optional(z.string('Expected text'));
 
-  return route(key, {
+  const enter = async (username: string, password: string, request: Exchange) => {
+    const { caller, confirm } = await admit(username, password, request);
+    // The new cookie replaces the old one, whose session no one could then end.
+    if (policy) await endSessions(scheme, presented(request, scheme.source), false);
+    const issued = await start({ ...caller, userAgent: request.headers.all('user-agent')[0] });
+    // A `revokeAll` that ran while the password was being hashed has missed this session.
+    await confirm().catch(async (error: unknown) => {
+      await endSessions(scheme, [issued.token], true);
+      throw error;
+    });
+    return { ...issued, id: caller.id };
+  };
+
+  const login = route(key, {
     auth: 'public',
+    use: options.use,
     args: {
       username: body(fields.username ?? 'username', text),
       password: body(fields.password ?? 'password', text),
@@ -70,21 +90,18 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
           exchange.detour = ({ status, code }) =>
             status < 500 ? withQuery(loginPage, { error: code, next }) : undefined;
         }
-        const caller = await admit(username, password, request);
-        exchange.decision.principal = caller.id;
-        // The new cookie replaces the old one, whose session no one could then end.
-        if (policy) await endCurrentSession(scheme, request);
-        const { token, expiresAt, cookies } = await start(caller);
+        const { token, expiresAt, cookies, id } = await enter(username, password, exchange);
         if (isVisit) {
           const headers = { ...UNCACHED, location: next ?? homePage };
           return reply(undefined, { status: 303, headers, cookies });
         }
         const secret = policy ? { csrfToken: policy.csrfTokenOf(token) } : { token };
-        return reply({ id: caller.id, ...secret, expiresAt, next }, { headers: UNCACHED, cookies });
+        return reply({ id, ...secret, expiresAt, next }, { headers: UNCACHED, cookies });
       } catch (error) {
         exchange.decision.failure = toProblem(error);
         throw error;
       }
     },
   });
+  return { ...login, exposes: ['retry-after'] };
 }

@@ -1,6 +1,6 @@
 import { auditTo, basic, csrfToken, memorySessions, route, session } from 'gatebind';
 import { hmacJwt } from 'gatebind/jwt';
-import { loginRoute, logoutRoute, sessionRoutes } from 'gatebind/login';
+import { byPassword, hashPassword, loginRoute, logoutRoute, sessionRoutes } from 'gatebind/login';
 import { describe, expect, test } from 'vitest';
 import { serve } from '../../test/support/client.ts';
 import { skipSeconds } from '../../test/support/clock.ts';
@@ -73,7 +73,7 @@ describe.each([
     const { login } = shop(make());
     const logins = [];
     for (const name of ['user-1', 'user-1', 'user-1', 'user-2']) {
-      logins.push(await login(name));
+      logins.push(await login(name, { 'user-agent': `Browser ${logins.length}` }));
       skipSeconds(2);
     }
     const [first, second, , stranger] = logins;
@@ -84,7 +84,13 @@ describe.each([
       'createdAt',
       'lastUsedAt',
       'expiresAt',
+      'userAgent',
       'isCurrent',
+    ]);
+    expect(listed.map(({ userAgent }) => userAgent)).toEqual([
+      'Browser 2',
+      'Browser 1',
+      'Browser 0',
     ]);
     const oldest = `DELETE /sessions/${listed[2].sessionId}`;
     expect([(await stranger.send(oldest)).status, await first.isIn()]).toEqual([404, true]);
@@ -93,21 +99,38 @@ describe.each([
     expect(await Promise.all(logins.map(({ isIn }) => isIn()))).toEqual([false, true, false, true]);
   });
 
+  test('a credential ends when verify says that the account does', async () => {
+    const brief = (id) => ({ id, expiresAt: new Date(Date.now() + 60_000) });
+    const { isIn, json } = await shop(make(), { login: { verify: brief } }).login();
+    expect([await isIn(), Date.parse(json.expiresAt) <= Date.now() + 60_000]).toEqual([true, true]);
+    skipSeconds(61);
+    expect(await isIn()).toBe(false);
+  });
+
+  if (isCookie)
+    test('logout ends a session whose cookie has a planted twin', async () => {
+      const { call, login } = shop(make());
+      const { credential, isIn } = await login();
+      const cookie = `${credential.cookie.split('=')[0]}=planted; ${credential.cookie}`;
+      expect([
+        (await call('POST /logout', { headers: { ...OWN, cookie } })).status,
+        await isIn(),
+      ]).toEqual([204, false]);
+    });
+
   test('an account that is limited to one session keeps the newest', async () => {
     const { login } = shop(make({ maxSessions: 1 }));
     const logins = [await login(), await login('user-2'), await login()];
     expect(await Promise.all(logins.map(({ isIn }) => isIn()))).toEqual([false, true, true]);
   });
 
-  test.runIf(isCookie)(
-    'a login ends the session that its cookie replaces, and never adopts one',
-    async () => {
+  if (isCookie)
+    test('a login ends the session that its cookie replaces, and never adopts one', async () => {
       const { login } = shop(make());
       const planted = await login('user-2');
       const fresh = await login('user-1', planted.credential);
       expect([await planted.isIn(), await fresh.isIn()]).toEqual([false, true]);
-    },
-  );
+    });
 });
 
 test('a form logs in too, under the names that the app chose', async () => {
@@ -174,6 +197,55 @@ test("another site's form can neither log a visitor in nor out", async () => {
     Array(3).fill(['cross_site_request', false]),
   );
   expect([await user.isIn(), (await call('POST /logout')).status]).toEqual([true, 204]);
+});
+
+describe('with byPassword', async () => {
+  const [passwordHash, rehashed, changed] = await Promise.all(
+    [PASSWORD, PASSWORD, 'new'].map(hashPassword),
+  );
+
+  test.each([
+    [{ passwordHash: changed }, 401],
+    [{ roles: [] }, 401],
+    [{ passwordHash: rehashed }, 200],
+  ])('a login that has read the account before the change %# is a %i', async (change, status) => {
+    const account = { id: 'user-1', roles: ['admin'], passwordHash };
+    const readings = [account, { ...account, ...change }];
+    const scheme = sessions();
+    const { call } = shop(scheme, { login: { verify: byPassword(() => readings.shift()) } });
+    expect(
+      (await call('POST /login', { json: { username: 'a', password: PASSWORD } })).status,
+    ).toBe(status);
+    expect(await scheme.list('user-1')).toHaveLength(status === 200 ? 1 : 0);
+  });
+
+  test('the audit names the account, and leaves no gap that shows the guess', async () => {
+    const { call, events } = shop(sessions(), {
+      login: { verify: byPassword((id) => ({ id, passwordHash })) },
+    });
+    await call('POST /login', { json: { username: 'user-1', password: 'password' } });
+    expect(events).toMatchObject([
+      { outcome: 'refused', principal: 'user-1', reason: 'the wrong password for user-1' },
+    ]);
+  });
+});
+
+test('verify sees the request, a middleware can refuse first, and a page may read Retry-After', async () => {
+  const captcha = {
+    before: ({ event }) => (event.headers['x-captcha'] ? undefined : { statusCode: 428 }),
+  };
+  const ofHost = (name, _, { request }) => ({ id: `${name}@${request.headers.all('host')}` });
+  const routes = [
+    loginRoute('POST /', { scheme: sessions(), verify: ofHost, throttle: false, use: [captcha] }),
+  ];
+  const { call } = serve(routes, { cors: { origins: '*' } });
+  const json = { username: 'a', password: 'b' };
+  const { json: answer, headers } = await call('POST /', {
+    json,
+    headers: { host: 'acme', 'x-captcha': '1' },
+  });
+  expect([answer.id, (await call('POST /', { json })).status]).toEqual(['a@acme', 428]);
+  expect(headers.get('access-control-expose-headers')).toContain('retry-after');
 });
 
 describe('a CSRF token', () => {

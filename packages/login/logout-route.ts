@@ -1,7 +1,7 @@
 import { type Route, route } from '../api/index.ts';
 import { checkPage, isNavigation, presented, refuseUnasked, type Scheme } from '../auth/index.ts';
 import { checkOptions, reply } from '../http/index.ts';
-import { checkPost, endCurrentSession, UNCACHED } from './current-session.ts';
+import { checkPost, endSessions, UNCACHED } from './current-session.ts';
 
 interface LogoutOptions {
   /** A `session()`, or a JWT scheme with a `session` or a `cookie`. */
@@ -33,11 +33,15 @@ export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: Log
   return route(key, {
     auth: [scheme, 'anonymous'],
     async handler(_, { request, principal }) {
-      if (principal) await endCurrentSession(scheme, request);
-      // Another site's form comes without the cookie, or with a stale one, and must clear nothing.
-      else if (policy) refuseUnasked(request, policy.trustedOrigins);
-      const cookies =
-        policy && presented(request, scheme.source).length > 0 ? [policy.setCookie('', 0)] : [];
+      const sent = presented(request, scheme.source);
+      if (principal) await endSessions(scheme, sent, true);
+      else if (policy) {
+        // Another site's form comes without the cookie, or with a stale one, and must clear nothing.
+        refuseUnasked(request, policy.trustedOrigins);
+        // Beside a cookie that a sibling domain has planted, a live one names no caller, yet must end.
+        if (sent.length > 1) await endSessions(scheme, sent, false);
+      }
+      const cookies = policy && sent.length > 0 ? [policy.setCookie('', 0)] : [];
       if (!policy || !isNavigation(request))
         return reply(undefined, { headers: UNCACHED, cookies });
       return reply(undefined, {

@@ -3,20 +3,36 @@ import {
   type Grant,
   judgePassword,
   type LoginThrottle,
+  type PasswordAnswer,
   type Scheme,
-  type VerifyPassword,
 } from '../auth/index.ts';
 import { addressReader } from '../binder/index.ts';
-import { type HttpRequest, Problem, unavailable } from '../http/index.ts';
+import {
+  type Awaitable,
+  type Exchange,
+  type HttpRequest,
+  Problem,
+  unavailable,
+} from '../http/index.ts';
 import { accountKey, addressKey } from './attempt-key.ts';
 
 export interface GateOptions {
   /** Gives the caller or `undefined`, as for `basic()`. `byPassword()` makes one from a look-up. */
-  readonly verify: VerifyPassword;
+  readonly verify: (
+    username: string,
+    password: string,
+    context: { readonly request: HttpRequest },
+  ) => Awaitable<PasswordAnswer>;
   /** What `dynamoThrottle()` gives. With `false`, passwords can be guessed without limit. */
   readonly throttle: LoginThrottle | false;
   /** The addresses or CIDR ranges of your own proxies, whose word on `X-Forwarded-For` is taken. */
   readonly trustedProxies?: readonly string[];
+}
+
+interface Admission {
+  readonly caller: Grant;
+  /** Throws the 401 if the password or the roles have changed since they were read. */
+  confirm(): Promise<void>;
 }
 
 /** Gives the caller whose password this is, or throws the 401 or the 429. */
@@ -24,15 +40,24 @@ export function passwordGate(
   owner: string,
   { verify, throttle, trustedProxies }: GateOptions,
   { challenge }: Scheme,
-): (username: string, password: string, request: HttpRequest) => Promise<Grant> {
+): (username: string, password: string, request: Exchange) => Promise<Admission> {
   if (typeof verify !== 'function') throw new TypeError(`${owner} needs a verify function.`);
   if (throttle !== false && typeof throttle?.take !== 'function') {
     throw new TypeError(`${owner} needs throttle: what dynamoThrottle() gives, or false for none.`);
   }
   const addressOf = addressReader(owner, trustedProxies);
+  const wrong = (cause: string) =>
+    new Problem(401, 'invalid_credentials', 'The name or the password is wrong.', {
+      headers: { 'www-authenticate': challenge },
+      cause,
+    });
 
   return async (username, password, request) => {
-    const attempt = { account: accountKey(username), address: addressKey(addressOf(request)) };
+    const attempt = {
+      account: accountKey(username),
+      spelling: username,
+      address: addressKey(addressOf(request)),
+    };
     const turn = throttle ? await orUnavailable(() => throttle.take(attempt)) : undefined;
     if (turn && 'retryAfterSeconds' in turn) {
       throw new Problem(429, 'too_many_attempts', 'There have been too many failed logins.', {
@@ -41,18 +66,25 @@ export function passwordGate(
       });
     }
     // An error stays counted: a `verify` that throws on a wrong password would otherwise have no limit.
-    const caller = callerIn(
-      owner,
-      await orUnavailable(() => judgePassword(verify, username, password, request)),
+    const { answer, account, holds } = await orUnavailable(() =>
+      judgePassword(
+        (name, secret) => verify(name, secret, { request }),
+        username,
+        password,
+        request,
+      ),
     );
-    if ('refused' in caller) {
-      throw new Problem(401, 'invalid_credentials', 'The name or the password is wrong.', {
-        headers: { 'www-authenticate': challenge },
-        cause: caller.refused,
-      });
-    }
+    const caller = callerIn(owner, answer);
+    Object.assign(request.decision ?? {}, { principal: 'refused' in caller ? account : caller.id });
+    if ('refused' in caller) throw wrong(caller.refused);
     await turn?.forgive();
-    return caller;
+    return {
+      caller,
+      async confirm() {
+        if (holds && !(await orUnavailable(holds)))
+          throw wrong('the account changed during the login');
+      },
+    };
   };
 }
 

@@ -49,7 +49,8 @@ test('an unknown account, and one with no password, cost one scrypt as a known o
   for (const name of ['known', 'sso', 'unknown'])
     answers.push([await verify(name, 'right'), runs.splice(0).length]);
   hook.disable();
-  expect(answers).toEqual([
+  expect(JSON.stringify(answers)).not.toMatch(/scrypt|email/);
+  expect(answers).toMatchObject([
     [{ id: 'u1', roles: ['a'] }, 1],
     [{ refused: 'the wrong password for u2' }, 1],
     [{ refused: 'no such account' }, 1],

@@ -1,6 +1,4 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
-import type { Answer, Caller } from '../auth/index.ts';
-import { type Awaitable, fault } from '../http/index.ts';
 
 interface Hash {
   /** The base-2 logarithm of scrypt's N. */
@@ -40,7 +38,10 @@ function derive(password: string, { ln, r, p, salt }: Hash): Promise<Buffer> {
  * await users.put({ id, email, passwordHash: await hashPassword(password) });
  */
 export async function hashPassword(password: string): Promise<string> {
-  if (password === '') throw new TypeError('hashPassword(): the password is empty.');
+  // No login would take any other.
+  if (typeof password !== 'string' || !/^[^\0]{1,1024}$/.test(password)) {
+    throw new TypeError('hashPassword() takes 1 to 1,024 characters, with no NUL.');
+  }
   const salt = randomBytes(16);
   const parts = [salt, await derive(password, { ...COST, salt })];
   const encoded = parts.map((part) => part.toString('base64').replaceAll('=', '')).join('$');
@@ -63,30 +64,7 @@ export async function verifyPassword(
     return false;
   }
   const [, ln, r, p, salt = '', key] = FORMAT.exec(hash) ?? [];
-  if (!key) throw fault('A stored password hash is not one that hashPassword() gives.');
+  if (!key) throw new TypeError('verifyPassword(): the hash is not one that hashPassword() gives.');
   const stored = { ln: Number(ln), r: Number(r), p: Number(p), salt: Buffer.from(salt, 'base64') };
   return timingSafeEqual(await derive(password, stored), Buffer.from(key, 'base64'));
-}
-
-type Account = Omit<Caller, 'expiresAt'> & { readonly passwordHash: string | null | undefined };
-
-/**
- * A `verify` for `loginRoute()` or `basic()`, from your own look-up of an account by its name.
- *
- * @example
- * loginRoute('POST /login', { scheme: browser, verify: byPassword(findUser), throttle });
- */
-export function byPassword(
-  find: (username: string) => Awaitable<Account | null | undefined>,
-): (username: string, password: string) => Promise<Answer> {
-  if (typeof find !== 'function')
-    throw new TypeError('byPassword() takes a function that finds a user.');
-  return async (username, password) => {
-    const account = await find(username);
-    const isRight = await verifyPassword(password, account?.passwordHash);
-    if (!account) return { refused: 'no such account' };
-    if (!isRight) return { refused: `the wrong password for ${account.id}` };
-    const { id, roles, scopes, claims } = account;
-    return { id, roles, scopes, claims };
-  };
 }

@@ -146,3 +146,8 @@ test.each(['rest', 'http-v1', 'http-v2'])(
     ).toBeOneOf([401, 403]);
   },
 );
+
+test('a login page that needs a login does not lead to itself', async () => {
+  const { call } = serve([route('GET /{path+}', { auth: [scheme], handler() {} })]);
+  expect((await call('GET /login?lang=en&next=%2Fa', { headers: VISIT })).status).toBe(401);
+});

@@ -21,3 +21,7 @@ export function executorFor(given: MysqlClient): Execute {
     return result;
   };
 }
+
+export function close(client: MysqlClient): unknown {
+  return Object(client).end(() => undefined);
+}

@@ -3,9 +3,9 @@ import { session } from 'gatebind';
 import { mysqlSessions } from 'gatebind/mysql';
 import { createPool as createCallbackPool } from 'mysql2';
 import { createPool } from 'mysql2/promise';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { skipSeconds } from '../../test/support/clock.ts';
-import { startMariaDb } from '../../test/support/databases.ts';
+import { silenceable, startMariaDb } from '../../test/support/databases.ts';
 import { program } from '../../test/support/programs.ts';
 import { statusWith, testSessionStore } from '../../test/support/session-store.ts';
 
@@ -72,9 +72,29 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
       created_at: time,
       last_used_at: time,
       expires_at: time + 600_000,
+      user_agent: '',
     };
     await db.pool.query('INSERT INTO gatebind_sessions SET ?', { ...row, ...change });
     expect(await statusWith(scheme, token)).toBe(status);
+  });
+
+  test('a pool whose connections have died unseen is replaced', async () => {
+    const link = await silenceable(db.server.port);
+    const client = vi.fn(() =>
+      createPool({
+        host: '127.0.0.1',
+        port: link.port,
+        user: 'root',
+        database: 'test',
+        connectionLimit: 1,
+      }),
+    );
+    onTestFinished(() => client.mock.results.at(-1).value.end());
+    const scheme = session({ store: await open({ client, timeoutMs: 1000 }) });
+    const { token } = await scheme.create({ id: 'user-1' });
+    link.silence();
+    skipSeconds(6);
+    expect([await statusWith(scheme, token), await statusWith(scheme, token)]).toEqual([503, 200]);
   });
 
   test('a missing table, or a server that stalls, is a 503', async () => {

@@ -8,7 +8,7 @@ import {
   toFields,
 } from '../auth/index.ts';
 import { checkOptions } from '../http/index.ts';
-import { type Execute, executorFor, type MysqlClient } from './client.ts';
+import { close, type Execute, executorFor, type MysqlClient } from './client.ts';
 import { sessionTable, type TableNames } from './table.ts';
 
 export interface MysqlSessions extends SessionStore {
@@ -37,7 +37,7 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
   const owner = 'mysqlSessions()';
   checkOptions(owner, options, ['client', 'table', 'columns', 'timeoutMs']);
   const { name: table, fields, column, definition } = sessionTable(owner, options);
-  const call = storeCall(owner, options, executorFor);
+  const call = storeCall(owner, options, { adapt: executorFor, close });
   const places = (count: number) => Array(count).fill('?').join();
   const everything = fields.map((field) => `${column[field]} AS \`${field}\``).join();
 
@@ -62,8 +62,6 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
 
   return {
     tableDefinition: definition,
-    // The function says that a secret may be read for the client.
-    settings: [owner, table, call],
 
     put: (hash, record) =>
       call(async (execute) => {

@@ -16,6 +16,7 @@ const COLUMNS = {
   createdAt: ['created_at', 'BIGINT'],
   lastUsedAt: ['last_used_at', 'BIGINT'],
   expiresAt: ['expires_at', 'BIGINT'],
+  userAgent: ['user_agent', 'TEXT'],
 } as const;
 
 export type Field = keyof typeof COLUMNS;

@@ -20,3 +20,9 @@ export function runnerFor(client: RedisClient): Run {
     return Reflect.apply(client.eval, client, [script, ...rest]);
   };
 }
+
+/** At once: the server may never answer what is still pending. */
+export function close(client: RedisClient): unknown {
+  const { destroy, disconnect } = Object(client);
+  return (destroy ?? disconnect).call(client);
+}

@@ -3,8 +3,9 @@ import { session } from 'gatebind';
 import { redisSessions } from 'gatebind/redis';
 import { Cluster, Redis } from 'ioredis';
 import { createClient, createCluster } from 'redis';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
-import { freePort, startRedis } from '../../test/support/databases.ts';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { skipSeconds } from '../../test/support/clock.ts';
+import { freePort, silenceable, startRedis } from '../../test/support/databases.ts';
 import { program } from '../../test/support/programs.ts';
 import { statusWith, testSessionStore } from '../../test/support/session-store.ts';
 
@@ -95,6 +96,22 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
     expect(await statusWith(schemeOn(), token)).toBe(status);
   });
 
+  test('a client whose connection has died unseen is closed and replaced, but not at every failure', async () => {
+    const link = await silenceable(servers.single.port);
+    const made = [];
+    const client = () =>
+      made[made.push(createClient({ url: `redis://127.0.0.1:${link.port}` })) - 1].connect();
+    onTestFinished(() => made.at(-1).destroy());
+    const scheme = schemeOn({ client, timeoutMs: 1000 });
+    skipSeconds(0);
+    const { token } = await scheme.create({ id: 'user-1' });
+    link.silence();
+    expect([await statusWith(scheme, token), await statusWith(scheme, token)]).toEqual([503, 503]);
+    skipSeconds(6);
+    expect(await statusWith(scheme, token)).toBe(200);
+    expect(made.map(({ isOpen }) => isOpen)).toEqual([false, true]);
+  });
+
   test('a client that cannot be made, or a server that stalls, is a 503 for as long as that lasts', async () => {
     const { token } = await schemeOn().create({ id: 'user-1' });
     const client = vi
@@ -102,6 +119,7 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
       .mockRejectedValueOnce(new Error('No route.'))
       .mockResolvedValue(clients.redis);
     const scheme = schemeOn({ client, timeoutMs: 1000 });
+    skipSeconds(0);
     expect(client).not.toHaveBeenCalled();
     const status = () => statusWith(scheme, token);
     expect([

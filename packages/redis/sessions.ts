@@ -9,7 +9,7 @@ import {
   toFields,
 } from '../auth/index.ts';
 import { checkOptions } from '../http/index.ts';
-import { type RedisClient, type Run, runnerFor } from './client.ts';
+import { close, type RedisClient, type Run, runnerFor } from './client.ts';
 import * as scripts from './scripts.ts';
 
 interface RedisOptions {
@@ -32,7 +32,7 @@ export function redisSessions(options: RedisOptions): SessionStore {
   checkOptions(owner, options, ['client', 'prefix', 'timeoutMs']);
   const { prefix = 'gatebind:' } = options;
   if (typeof prefix !== 'string') throw new TypeError(`${owner}: prefix must be text.`);
-  const call = storeCall(owner, options, runnerFor);
+  const call = storeCall(owner, options, { adapt: runnerFor, close });
   const sessionKey = (hash: string) => `${prefix}session:${hash}`;
   const ownerKey = (id: string) => `${prefix}owner:${hashSecret(id)}`;
   const texts = (reply: unknown) => (reply as unknown[]).map(String);
@@ -44,9 +44,6 @@ export function redisSessions(options: RedisOptions): SessionStore {
   }
 
   return {
-    // The function says that a secret may be read for the client.
-    settings: [owner, prefix, call],
-
     put: (hash, record) =>
       call(async (run) => {
         const now = Date.now();

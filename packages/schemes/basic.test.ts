@@ -135,6 +135,10 @@ test("a password that a browser has kept does not serve another site's form", as
   const foreign = { 'sec-fetch-site': 'cross-site', origin: 'https://evil.example' };
   expect(await post({ ...foreign, 'content-type': 'text/plain;charset=UTF-8' })).toBe(403);
   expect(await post(foreign)).toBe(403);
+  expect(await post({ ...foreign, 'content-type': 'text/ping' })).toBe(403);
+  expect(await post({ ...foreign, 'content-type': 'any/thing', 'sec-fetch-mode': 'no-cors' })).toBe(
+    403,
+  );
   expect(await post({ ...foreign, 'content-type': 'application/json' })).toBe(200);
   expect(await post({ ...foreign, origin: 'https://app.example.com' })).toBe(200);
   expect(await post({})).toBe(200);
@@ -146,4 +150,10 @@ test.each([
   [{ verify() {}, relm: 'a' }, 'no option "relm"'],
 ])('%j fails at start-up', (options, message) => {
   expect(() => basic(options)).toThrow(message);
+});
+
+test('a look-up that is given as verify lets no one in', async () => {
+  const { call, logs } = guarded([basic({ verify: (id) => ({ id, passwordHash: 'anything' }) })]);
+  expect((await call(RIGHT)).status).toBe(500);
+  expect(logs[0].reason).toContain('byPassword()');
 });

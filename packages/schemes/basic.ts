@@ -51,7 +51,7 @@ export function basic(options: BasicOptions): Scheme {
     store: {},
     hasOwnLookUp: true,
     admit: (request) => refuseUnasked(request, trustedOrigins),
-    verify(credential, request) {
+    async verify(credential, request) {
       const bytes = Buffer.from(credential, 'base64');
       // Buffer.from skips whatever is not base64.
       if (
@@ -64,7 +64,7 @@ export function basic(options: BasicOptions): Scheme {
       if (!isUtf8(bytes)) return { refused: 'the credential is not UTF-8' };
       const [, username, password = ''] = /^([^:]*):(.*)$/s.exec(bytes.toString()) ?? [];
       if (username === undefined) return { refused: 'the credential has no colon' };
-      return judgePassword(verify, username, password, request);
+      return (await judgePassword(verify, username, password, request)).answer;
     },
   });
 }

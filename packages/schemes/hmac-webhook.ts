@@ -7,7 +7,7 @@ import {
   sameHash,
   secretList,
 } from '../auth/index.ts';
-import { checkPositive, type HttpRequest } from '../http/index.ts';
+import { checkPositive, type HttpRequest, parseMediaType } from '../http/index.ts';
 import type { Envelope, HmacFormat } from './hmac-formats.ts';
 
 export interface HmacOptions {
@@ -52,6 +52,8 @@ export function hmacWebhook(owner: string, format: HmacFormat, options: HmacOpti
       if (!signatures.map(hashSecret).some((sent) => genuine.some((one) => sameHash(one, sent)))) {
         return { refused: 'the signature does not fit this body and secret' };
       }
+      if (isRelabelled(request))
+        return { refused: 'the Content-Type does not suit the signed body' };
       if (timestamp === undefined) return { claims: {} };
       const age = Math.abs(Math.floor(Date.now() / 1000) - Number(timestamp));
       if (age > toleranceSeconds) return { refused: `the timestamp is ${age} seconds from now` };
@@ -64,4 +66,15 @@ export function hmacWebhook(owner: string, format: HmacFormat, options: HmacOpti
       return format.write(signature, envelope);
     },
   };
+}
+
+/** The type is not signed. Sent again as a form, a JSON text such as `"&action=delete&"` would bind as a field. */
+function isRelabelled(request: HttpRequest): boolean {
+  const { type, charset = 'utf-8' } = parseMediaType(request.headers.all('content-type'));
+  const body = request.bytes();
+  if (!/^utf-?8$/.test(charset)) return true;
+  if (type.startsWith('multipart/')) return body.toString('latin1', 0, 2) !== '--';
+  return (
+    type === 'application/x-www-form-urlencoded' && ['"', '<'].some((one) => body.includes(one))
+  );
 }

@@ -37,7 +37,8 @@ export async function introspect(token: string, client: Client): Promise<TokenIn
       return { active: false };
     if (response.status !== 200) throw new Error(`It answered ${response.status}.`);
     if (typeof info.active !== 'boolean') throw new Error('Its answer has no "active".');
-    return info;
+    // Some providers write an absent member as `null`.
+    return Object.fromEntries(Object.entries(info).filter(([, value]) => value !== null));
   } catch (cause) {
     const why = signal.aborted ? ` within ${timeoutMs} ms` : '';
     throw new Error(`${url} did not say whether the token is active${why}.`, { cause });

@@ -115,7 +115,8 @@ describe('against oidc-provider', () => {
       const { result } = await ask(api.authorizer, 'rest', 'GET /', headers);
       expect((await behind(api.handler, 'rest', 'GET /', headers, result)).json).toBe(name);
     }
-    expect(asked()).toBe(2);
+    // The JWT's own scheme goes first, so the provider is not shown it.
+    expect(asked()).toBe(1);
   });
 });
 
@@ -130,6 +131,7 @@ const ACTIVE = { active: true, sub: 'user-1', aud: ['other', 'api'] };
 
 test.each([
   [ACTIVE, 200],
+  [{ ...ACTIVE, exp: null, token_type: null }, 200],
   [{ ...ACTIVE, token_type: 'bearer', token_use: 'access_token' }, 200],
   [{ ...ACTIVE, token_type: 'Bearer', token_use: 'refresh_token' }, 401],
   [{ ...ACTIVE, typ: 'ID' }, 401],

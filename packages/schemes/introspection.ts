@@ -107,6 +107,7 @@ export function introspection(options: IntrospectionOptions): Scheme {
     settings: [owner, url, clientId, audience, claimName(roles), claimName(scopes), ...secrets],
     secrets,
     store: {},
+    isRemote: true,
     async verify(token) {
       if (!/^[!-~]+$/.test(token)) return { refused: 'not a bearer token' };
       // A copy, so that a handler which edits its principal changes no later request.

@@ -1,10 +1,9 @@
 import {
   buildScheme,
-  challengeFor,
   completeIdentity,
   headerSource,
   type Identity,
-  refuseUnasked,
+  refuseForeignPage,
   type Scheme,
   stringsIn,
   VOUCHED,
@@ -19,7 +18,7 @@ interface NetworkOptions<Name> {
   readonly from: readonly string[];
   /** Your own proxies between those and AWS, whose word on `X-Forwarded-For` is taken. */
   readonly trustedProxies?: readonly string[];
-  /** Other origins whose pages may post a form from within those ranges. */
+  /** Other origins whose pages may call from within those ranges. */
   readonly trustedOrigins?: readonly string[];
 }
 
@@ -41,7 +40,7 @@ function network(
       settings: [owner, from, trustedProxies],
       isRepeated: true,
       cacheObstacle: "its result depends on the client's address",
-      admit: (request: HttpRequest) => refuseUnasked(request, trustedOrigins),
+      admit: (request: HttpRequest) => refuseForeignPage(request, trustedOrigins),
     },
   };
 }
@@ -73,7 +72,8 @@ export function proxyHeader(options: ProxyHeaderOptions): Scheme {
     ...parts,
     name,
     source,
-    challenge: challengeFor('Proxy', source),
+    // It does not name the header, which no client should send.
+    challenge: 'Proxy',
     verify(id, request) {
       if (!isInside(request)) return { refused: 'the request did not come from the proxy' };
       const [roles = '', rival] = rolesAt ? request.headers.all(rolesAt) : [];

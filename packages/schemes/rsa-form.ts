@@ -9,16 +9,23 @@ export interface RsaFormOptions {
   readonly signatureField?: string;
   /** Other fields that the sender leaves out of what it signs. Default `sign_type`. */
   readonly unsignedFields?: readonly string[];
+  /** Fields that every notice has, and whose values may hold `&name=`, as a URL with a query does. */
+  readonly urlFields?: readonly string[];
 }
 
 type Field = readonly [name: string, value: string];
 
 /** Checks an RSA-SHA256 signature of `a=1&b=2`: a form's decoded fields, in the order of their names. */
 export function rsaForm(owner: string, options: RsaFormOptions) {
-  const { publicKey, signatureField = 'sign', unsignedFields = ['sign_type'] } = options;
-  if (typeof signatureField !== 'string' || !isStringList(unsignedFields)) {
+  const {
+    publicKey,
+    signatureField = 'sign',
+    unsignedFields = ['sign_type'],
+    urlFields = [],
+  } = options;
+  if (typeof signatureField !== 'string' || ![unsignedFields, urlFields].every(isStringList)) {
     throw new TypeError(
-      `${owner}: signatureField must be a name, and unsignedFields a list of names.`,
+      `${owner}: signatureField must be a name, and unsignedFields and urlFields lists of names.`,
     );
   }
   const readKeys = secretList(`${owner}: publicKey`, publicKey, (text) => rsaKey(owner, text));
@@ -26,6 +33,7 @@ export function rsaForm(owner: string, options: RsaFormOptions) {
   const source: Scheme['source'] = {
     in: 'request',
     name: `form's ${signatureField} field`,
+    place: `form ${signatureField}`,
     read: (request) => fieldsOf(request).find(([name]) => name === signatureField)?.[1],
   };
 
@@ -36,7 +44,7 @@ export function rsaForm(owner: string, options: RsaFormOptions) {
     sign: undefined,
     async check(sent: string, request: HttpRequest) {
       const fields = fieldsOf(request).sort(([a], [b]) => (a < b ? -1 : 1));
-      const refused = ambiguityIn(fields, request);
+      const refused = ambiguityIn(fields, { unsigned, urlFields }, request);
       if (refused) return { refused };
       // A sender that forgets to encode the signature turns each `+` into a space.
       const signature = Buffer.from(sent.replaceAll(' ', '+'), 'base64');
@@ -69,7 +77,11 @@ function fieldsOf(request: HttpRequest): Field[] {
 }
 
 /** Why a handler might read other fields than the sender signed, under the same signature. */
-function ambiguityIn(sorted: readonly Field[], request: HttpRequest): string | undefined {
+function ambiguityIn(
+  sorted: readonly Field[],
+  { unsigned, urlFields }: Record<'unsigned' | 'urlFields', readonly string[]>,
+  request: HttpRequest,
+): string | undefined {
   if (!request.bytes().equals(Buffer.from(request.text()))) {
     return 'the form is not percent-encoded: a charset or a byte-order mark changes how it reads';
   }
@@ -77,11 +89,15 @@ function ambiguityIn(sorted: readonly Field[], request: HttpRequest): string | u
     if (!/^[\w.-]+$/.test(name)) return "a field's name is not plain ASCII";
     if (name === sorted[index - 1]?.[0]) return 'a field is sent twice';
     // `a=1&b=2` is also what one field `a` with the value `1&b=2` gives, which would hide `b`.
-    const within = value
-      .split('&')
-      .slice(1)
-      .map((part) => /^([\w.-]+)=/.exec(part)?.[1] ?? '');
-    if (within.some((other) => other > name)) return 'a value holds what could be another field';
+    const within = [...value.matchAll(/&([\w.-]+)=/g)].map(([, other = '']) => other);
+    const next = sorted
+      .slice(index + 1)
+      .find(([other, text]) => text && !unsigned.includes(other))?.[0];
+    const couldBeField = (other: string) =>
+      !urlFields.includes(name) ||
+      sorted.some(([known]) => known === other) ||
+      (other > name && (next === undefined || other < next));
+    if (within.some(couldBeField)) return 'a value holds "&name=", which could be another field';
   }
   return undefined;
 }

@@ -189,3 +189,56 @@ test.each([[undefined], [[]], ['10.0.0.0/8'], [['0.0.0.0/0']], [['proxy.example.
     expect(() => fixedPrincipal({ id: 'monitor', from })).toThrow('from');
   },
 );
+
+test.each([
+  ['http-v2', 'GET /files/admin%2Fkeys', { routeKey: 'GET /files/{p+}' }, 404],
+  ['http-v2', 'GET /files/admin/keys', { routeKey: 'GET /files/admin/keys' }, 200],
+  ['http-v2', 'GET /files/admin/keys', { routeKey: '$default' }, 200],
+  ['rest', 'POST /jobs/%70urge', { resource: '/jobs/{id}' }, 404],
+  ['rest', 'POST /jobs/purge', { resource: '/jobs/purge' }, 200],
+  ['rest', 'PUT /jobs/purge', { resource: '/jobs/purge' }, 200],
+  ['rest', 'POST /jobs/purge', {}, 200],
+])(
+  'from %s, %s that the gateway judged as %j is a %i',
+  async (source, request, matched, status) => {
+    const [iam, handler] = [gatewayIam(), () => 'in'];
+    const api = serve([
+      route('GET /files/{p+}', { auth: [gatewayJwt({ name: 'member' })], handler }),
+      route('GET /files/admin/keys', { auth: [gatewayJwt({ name: 'admin' })], handler }),
+      ...['POST /jobs/{id}', 'PUT /jobs/{id}', 'POST /jobs/purge'].map((key) =>
+        route(key, { auth: [iam], handler }),
+      ),
+    ]);
+    const event = { ...eventFor(source, request), ...matched };
+    event.requestContext.authorizer = { jwt: { claims: { sub: 'user-1' } } };
+    event.requestContext.identity = {
+      accountId: '000000000000',
+      userArn: 'arn:aws:iam::000000000000:user/a',
+    };
+    expect((await api.handler(event, {})).statusCode).toBe(status);
+  },
+);
+
+test.each([
+  [
+    'DELETE',
+    { origin: 'https://evil.example', 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'cors' },
+    403,
+  ],
+  ['GET', { origin: 'https://evil.example', 'sec-fetch-site': 'cross-site' }, 403],
+  ['GET', { 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'navigate' }, 200],
+  ['DELETE', { origin: 'https://app.example.com', 'sec-fetch-site': 'cross-site' }, 200],
+  ['DELETE', { 'sec-fetch-site': 'same-origin' }, 200],
+  ['DELETE', {}, 200],
+])(
+  'whatever CORS allows, a %s with %j from a listed address is a %i',
+  async (method, headers, status) => {
+    const monitor = fixedPrincipal({
+      id: 'monitor',
+      from: ['10.0.0.1'],
+      trustedOrigins: ['https://app.example.com'],
+    });
+    const { call } = serve([whoAmI([monitor])], { cors: { origins: '*' } });
+    expect((await call(`${method} /`, { ip: '10.0.0.1', headers })).status).toBe(status);
+  },
+);

@@ -72,6 +72,23 @@ describe.each(Object.keys(SENDERS))('%s', (format) => {
     expect((await post({})).json.code).toBe('missing_credentials');
   });
 
+  test('a delivery cannot be sent again as another type, though a real form passes', async () => {
+    const { post } = hook({ format, secret: SECRET }, 'rest', z.object({ action: z.string() }));
+    const json = '{"action":"opened","title":"&action=deploy&"}';
+    const as = async (type, sent) =>
+      post({ ...(await signed(SECRET, sent)), 'content-type': type }, sent);
+    const form = 'application/x-www-form-urlencoded';
+    for (const type of [
+      form,
+      'multipart/form-data; boundary=x',
+      'application/json; charset=latin1',
+    ]) {
+      expect((await as(type, json)).status).toBe(401);
+    }
+    expect((await as('application/json; charset=UTF-8', json)).json.event.action).toBe('opened');
+    expect((await as(form, 'action=opened')).json.event.action).toBe('opened');
+  });
+
   test('either secret passes while it rotates', async () => {
     const { post } = hook({ format, secret: [async () => OTHER, SECRET] });
     for (const secret of [SECRET, OTHER])
@@ -99,9 +116,8 @@ describe.each(Object.keys(SENDERS))('%s', (format) => {
     }
   });
 
-  test.runIf(format !== 'github')(
-    'a delivery outside the window is refused, either way',
-    async () => {
+  if (format !== 'github')
+    test('a delivery outside the window is refused, either way', async () => {
       const { post, logs } = hook({ format, secret: SECRET, toleranceSeconds: 100 });
       const at = async (offset) => (await post(signed(SECRET, BODY, now() + offset))).status;
       expect([await at(-200), await at(-50), await at(50), await at(200)]).toEqual([
@@ -111,8 +127,7 @@ describe.each(Object.keys(SENDERS))('%s', (format) => {
       const old = now() - 200;
       const freshened = JSON.parse(JSON.stringify(signed(SECRET, BODY, old)).replace(old, now()));
       expect((await post(freshened)).status).toBe(401);
-    },
-  );
+    });
 });
 
 test("one of a sender's several signatures is enough, and the message id is signed", async () => {
@@ -180,7 +195,7 @@ describe('rsa-form', () => {
   const encode = (fields) => String(new URLSearchParams(fields));
   const notify = (sent, { source, key = pem, type = FORM } = {}) =>
     hook(
-      { format: 'rsa-form', publicKey: key },
+      { format: 'rsa-form', publicKey: key, urlFields: ['url'] },
       source,
       z.looseObject({ amount: z.number() }),
     ).post({ 'content-type': type }, sent);
@@ -226,6 +241,34 @@ describe('rsa-form', () => {
     ['behind a byte-order mark', smuggled],
   ])('a field that is %s does not pass under the same signature', async (_, sent) => {
     expect((await notify(sent)).json.code).toBe('invalid_credentials');
+  });
+
+  test.each([
+    ['amount=1&memo=x&z=&refund=1', { memo: 'x', z: '&refund=1' }],
+    ['amount=1&url=https://a.example/&verified=0', { url: 'https://a.example/&verified=0' }],
+    ['amount=1&url=x&amount=950', { url: 'x&amount=950' }],
+  ])('%s cannot be divided as %j', async (message, fields) => {
+    expect(
+      (await notify(encode({ amount: 1, ...fields, sign: signatureOf(message) }))).status,
+    ).toBe(401);
+  });
+
+  test('two senders on one route are alternatives', async () => {
+    const other = generateKeyPairSync('rsa', { modulusLength: 2048 }).publicKey.export({
+      type: 'spki',
+      format: 'pem',
+    });
+    const auth = [other, pem].map((key, index) =>
+      webhookSignature({ format: 'rsa-form', publicKey: key, id: `sender-${index}` }),
+    );
+    const { call } = serve([
+      route('POST /', { auth, handler: (_, { principal }) => principal.id }),
+    ]);
+    const sent = {
+      headers: { 'content-type': FORM },
+      body: encode({ a: 1, sign: signatureOf('a=1') }),
+    };
+    expect((await call('POST /', sent)).json).toBe('sender-1');
   });
 
   test('a body that is bound as JSON is not checked as a form', async () => {

@@ -53,7 +53,13 @@ export function webhookSignature(options: WebhookOptions): Scheme {
 function verifierOf(owner: string, options: WebhookOptions) {
   const common = ['format', 'name', 'id', 'roles', 'scopes'];
   if (options?.format === 'rsa-form') {
-    checkOptions(owner, options, [...common, 'publicKey', 'signatureField', 'unsignedFields']);
+    checkOptions(owner, options, [
+      ...common,
+      'publicKey',
+      'signatureField',
+      'unsignedFields',
+      'urlFields',
+    ]);
     return rsaForm(owner, options);
   }
   if (!Object.hasOwn(HMAC_FORMATS, options?.format)) {

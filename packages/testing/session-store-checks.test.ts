@@ -45,7 +45,7 @@ test.each([
   ],
   [
     'writes back what it read',
-    'brings back',
+    'setData never',
     (store) => ({
       setData: rewriting(
         store,
@@ -57,6 +57,22 @@ test.each([
     'ignores the scheme',
     'own scheme',
     (store) => ({ setData: (hash, _, data) => store.setData(hash, 'session', data) }),
+  ],
+  [
+    'revives on touch',
+    'touch never',
+    (store) => ({ setData: undefined, touch: rewriting(store, (record) => record) }),
+  ],
+  [
+    'gives its index the life of the last session',
+    'brief session',
+    (store, index = {}) => ({
+      put(hash, record) {
+        index.until = Date.now() + Math.ceil((record.expiresAt - Date.now()) / 1000) * 1000;
+        return store.put(hash, record);
+      },
+      deleteAll: async (id) => Date.now() < index.until && store.deleteAll(id),
+    }),
   ],
   ['deletes nothing', 'delete ends', () => ({ async delete() {} })],
   [

@@ -1,4 +1,4 @@
-import { deepStrictEqual, strictEqual } from 'node:assert';
+import { deepStrictEqual, ok, strictEqual } from 'node:assert';
 import type { SessionRecord, SessionStore } from '../auth/index.ts';
 
 type Stored = { readonly hash: string; readonly record: SessionRecord };
@@ -11,18 +11,13 @@ export interface Trial extends Required<Pick<SessionStore, 'setData' | 'list'>> 
   put(changes?: Partial<SessionRecord>): Promise<Stored>;
 }
 
-/** A store may give more fields than a record has. */
-function plain({
-  scheme,
-  id,
-  roles,
-  scopes,
-  data,
-  createdAt,
-  lastUsedAt,
-  expiresAt,
-}: SessionRecord) {
-  return { scheme, id, roles, scopes, data, createdAt, lastUsedAt, expiresAt };
+/** A store may give more fields than a record has, and under some runners lists of another realm. */
+function plain(record: SessionRecord) {
+  const { scheme, id, data, createdAt, lastUsedAt, expiresAt, userAgent } = record;
+  const [roles, scopes] = [record.roles, record.scopes].map((list) =>
+    Array.isArray(list) ? [...list] : list,
+  );
+  return { scheme, id, roles, scopes, data, createdAt, lastUsedAt, expiresAt, userAgent };
 }
 
 async function holds(store: SessionStore, hash: string, expected: SessionRecord | undefined) {
@@ -32,6 +27,18 @@ async function holds(store: SessionStore, hash: string, expected: SessionRecord 
 
 const many = <T>(count: number, make: (index: number) => Promise<T>) =>
   Promise.all(Array.from({ length: count }, (_, index) => make(index)));
+
+async function staysDeleted(
+  { store, put }: Trial,
+  write: (hash: string) => Promise<unknown>,
+): Promise<void> {
+  await many(10, async () => {
+    const { hash } = await put();
+    await Promise.all([write(hash), store.delete(hash), write(hash)]);
+    ok((await write(hash)) !== true, 'It says that it wrote to a deleted session.');
+    await holds(store, hash, undefined);
+  });
+}
 
 /** Ids that a collation, a pattern or a key's prefix might take for this one. */
 const lookalikes = (id: string) => [id.toUpperCase(), `${id} `, `${id}:x`, id.replace('o', 'ó')];
@@ -46,7 +53,7 @@ export const RULES: Readonly<Record<string, (trial: Trial) => Promise<void>>> = 
     const text = `'"\\;, %_*?{}\n Żółw 亀 🐢`;
     const data = JSON.stringify({ text, bulk: 'x'.repeat(100_000) });
     for (const changes of [
-      { id: id + text.repeat(20), roles: [text, ''], data },
+      { id: id + text.repeat(20), roles: [text, ''], data, userAgent: text },
       { roles: [], scopes: [] },
     ]) {
       const { hash, record } = await put(changes);
@@ -65,16 +72,10 @@ export const RULES: Readonly<Record<string, (trial: Trial) => Promise<void>>> = 
     await store.touch(hash, record.lastUsedAt + 1);
     await holds(store, hash, { ...record, lastUsedAt: record.lastUsedAt + 10 });
   },
-  async 'neither touch nor setData brings back a deleted session'({ store, put, setData }) {
-    await many(10, async () => {
-      const { hash, record } = await put();
-      const write = () =>
-        Promise.all([store.touch(hash, Date.now()), setData(hash, record.scheme, '{}')]);
-      await Promise.all([write(), store.delete(hash), write()]);
-      strictEqual((await write())[1], false);
-      await holds(store, hash, undefined);
-    });
-  },
+  'touch never brings back a deleted session': (trial) =>
+    staysDeleted(trial, (hash) => trial.store.touch(hash, Date.now())),
+  'setData never brings back a deleted session': (trial) =>
+    staysDeleted(trial, (hash) => trial.setData(hash, 'session', '{}')),
   async 'setData replaces the data for its own scheme only'({ store, put, setData }) {
     const { hash, record } = await put();
     for (const _ of ['new', 'the same'])
@@ -105,24 +106,26 @@ export const RULES: Readonly<Record<string, (trial: Trial) => Promise<void>>> = 
     for (const { hash, record } of [...others, await put()]) await holds(store, hash, record);
   },
   async 'list gives every session of exactly that id, as it is now'({ store, put, list, id }) {
-    deepStrictEqual(await list(id), []);
+    strictEqual((await list(id)).length, 0);
     await Promise.all(lookalikes(id).map((other) => put({ id: other })));
     const own = await many(60, () => put());
     await store.delete((await put()).hash);
     const { hash, record } = await put({ scheme: 'other' });
     await store.touch(hash, record.lastUsedAt + 1);
     const sorted = (all: readonly Stored[]) =>
-      all
+      [...all]
         .map((one) => ({ hash: one.hash, ...plain(one.record) }))
         .sort((a, b) => (a.hash < b.hash ? -1 : 1));
     const touched = { hash, record: { ...record, lastUsedAt: record.lastUsedAt + 1 } };
     deepStrictEqual(sorted(await list(id)), sorted([...own, touched]));
   },
-  async 'a brief session does not shorten the life of another'({ store, put, list, id }) {
+  async 'a brief session does not hide another from deleteAll'({ store, put, id }) {
     const { hash, record } = await put();
     await put({ expiresAt: Date.now() + 20 });
-    await new Promise((resolve) => setTimeout(resolve, 60));
+    // Past a time to live that is rounded up to a whole second.
+    await new Promise((resolve) => setTimeout(resolve, 1100));
     await holds(store, hash, record);
-    strictEqual((await list(id)).filter((one) => one.hash === hash).length, 1);
+    await store.deleteAll(id);
+    await holds(store, hash, undefined);
   },
 };

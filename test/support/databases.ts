@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir, userInfo } from 'node:os';
 import { join } from 'node:path';
-import { vi } from 'vitest';
+import { onTestFinished, vi } from 'vitest';
 import { program } from './programs.ts';
 import { listen } from './servers.ts';
 
@@ -20,13 +20,23 @@ async function start(name, flagsFor) {
   const [port, folder] = [await freePort(), mkdtempSync(join(tmpdir(), `${name}-`))];
   const server = spawn(program(name), flagsFor(port, folder), { cwd: folder, stdio: 'ignore' });
   const exited = once(server, 'exit');
-  await vi.waitFor(
-    async () => {
-      const socket = connect(port, '127.0.0.1');
-      await once(socket, 'connect').finally(() => socket.destroy());
-    },
-    { timeout: 50_000, interval: 100 },
-  );
+  async function stop() {
+    server.kill('SIGKILL');
+    await exited;
+    rmSync(folder, { recursive: true, force: true });
+  }
+  await vi
+    .waitFor(
+      async () => {
+        const socket = connect(port, '127.0.0.1');
+        await once(socket, 'connect').finally(() => socket.destroy());
+      },
+      { timeout: 50_000, interval: 100 },
+    )
+    .catch(async (cause) => {
+      await stop();
+      throw new Error(`${name} did not start. Its exit code is ${server.exitCode}.`, { cause });
+    });
   return {
     port,
     /** Runs `work` while the server takes connections and answers none. */
@@ -34,11 +44,7 @@ async function start(name, flagsFor) {
       server.kill('SIGSTOP');
       return work().finally(() => server.kill('SIGCONT'));
     },
-    async stop() {
-      server.kill('SIGKILL');
-      await exited;
-      rmSync(folder, { recursive: true, force: true });
-    },
+    stop,
   };
 }
 
@@ -60,3 +66,26 @@ export const startMariaDb = () =>
     );
     return [...own, `--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
   });
+
+/** A way to a server. `silence` has the connections so far drop all that they are sent, as a NAT does. */
+export async function silenceable(port) {
+  const pairs = [];
+  const proxy = createServer((near) => {
+    const far = connect(port, '127.0.0.1');
+    pairs.push([near, far]);
+    near
+      .on('error', () => {})
+      .pipe(far.on('error', () => {}))
+      .pipe(near);
+  });
+  onTestFinished(() => {
+    proxy.close();
+    for (const socket of pairs.flat()) socket.destroy();
+  });
+  return {
+    port: Number(new URL(await listen(proxy)).port),
+    silence() {
+      for (const [near] of pairs) near.unpipe();
+    },
+  };
+}

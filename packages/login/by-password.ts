@@ -1,0 +1,38 @@
+import { type Caller, FINDING, type VerifyPassword } from '../auth/index.ts';
+import type { Awaitable } from '../http/index.ts';
+import { verifyPassword } from './password.ts';
+
+type Account = Omit<Caller, 'expiresAt'> & { readonly passwordHash: string | null | undefined };
+
+/**
+ * A `verify` for `loginRoute()` or `basic()`, from your own look-up of an account by its name.
+ *
+ * @example
+ * loginRoute('POST /login', { scheme: browser, verify: byPassword(findUser), throttle });
+ */
+export function byPassword(
+  find: (username: string) => Awaitable<Account | null | undefined>,
+): VerifyPassword {
+  if (typeof find !== 'function')
+    throw new TypeError('byPassword() takes a function that finds a user.');
+  return async (username, password) => {
+    const account = await find(username);
+    // Read now, as a look-up may give an object that is changed later.
+    const [hash, standing] = [account?.passwordHash, standingOf(account)];
+    const isRight = await verifyPassword(password, hash);
+    if (!account) return { refused: 'no such account', [FINDING]: {} };
+    const { id, roles, scopes, claims } = account;
+    if (!isRight) return { refused: `the wrong password for ${id}`, [FINDING]: { account: id } };
+
+    async function holds(): Promise<boolean> {
+      const now = await find(username);
+      if (standingOf(now) !== standing) return false;
+      return now?.passwordHash === hash || verifyPassword(password, now?.passwordHash);
+    }
+    return { id, roles, scopes, claims, [FINDING]: { holds } };
+  };
+}
+
+function standingOf(account: Account | null | undefined): string {
+  return JSON.stringify([account?.id, account?.roles?.toSorted(), account?.scopes?.toSorted()]);
+}
