@@ -35,9 +35,11 @@ export function authenticateLabelled<Caller>(
     name: 'gatebind-authenticate',
     async before(request) {
       const exchange = exchangeOf(request, 'authenticate()');
+      let accepting: Scheme | undefined;
       try {
         const caller = await identify(exchange, verifierFor(exchange, label));
-        acceptedBy.get(caller)?.admit?.(exchange);
+        accepting = acceptedBy.get(caller);
+        accepting?.admit?.(exchange);
         exchange.principal = caller as Principal;
       } catch (error) {
         const failure = toProblem(error);
@@ -46,10 +48,13 @@ export function authenticateLabelled<Caller>(
           exchange.detour = (problem) =>
             problem === failure ? loginDetour(schemes, exchange) : undefined;
         }
-        if (!isOptional || !isBare) {
+        // A page that may not act for its network's address has still brought no credential.
+        const isUnsent = accepting?.source.in === 'request' && accepting.source.isFallback;
+        if (!isOptional || !(isBare || isUnsent)) {
           exchange.decision = { ...exchange.decision, failure };
           throw failure;
         }
+        if (isUnsent) exchange.decision = {};
         exchange.anonymous = failure;
       }
       request.event.principal = exchange.principal as Caller;

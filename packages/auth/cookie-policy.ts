@@ -92,7 +92,8 @@ export function cookiePolicy(
       if (loginPage === undefined || !isNavigation(request)) return undefined;
       const target = targetOf(request);
       // A login page that needs a login would lead to itself for ever.
-      if (target.split('?')[0] === loginPage.split(/[?#]/)[0]) return undefined;
+      const page = sameSiteTarget(loginPage, request, []);
+      if (target.split('?')[0] === page?.split(/[?#]/)[0]) return undefined;
       // Nothing but a GET can be made again by a redirect.
       const next = request.method === 'GET' ? target : undefined;
       return withQuery(loginPage, { next: sameSiteTarget(next, request, []) });

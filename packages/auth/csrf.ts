@@ -3,7 +3,8 @@ import { type HttpRequest, Problem, parseMediaType } from '../http/index.ts';
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
 /** The types that a page can have posted to any site with no preflight: forms, pings and reports. */
-const UNASKED_TYPES = /^$|^text\/(plain|ping)$|form-(urlencoded|data)$|report/;
+const UNASKED_TYPES =
+  /^(|text\/(plain|ping)|multipart\/form-data|application\/(x-www-form-urlencoded|csp-report|reports\+json))$/;
 
 /** What a browser says of the page that made a request. */
 export function senderOf({ method, headers }: HttpRequest) {

@@ -67,6 +67,7 @@ export {
   type Grant,
   type Identity,
   isStringList,
+  PLACE,
   type PrincipalOf,
   type Scheme,
   schemesIn,

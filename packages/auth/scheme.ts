@@ -31,9 +31,13 @@ export interface Grant extends Omit<Principal<unknown>, 'scheme'> {
 export type Verdict<Caller = Principal<unknown>> =
   { readonly principal: Caller; readonly grant: Grant } | { readonly refused: string };
 
+/** Under this key, a store with no `table` tells itself apart from another of its kind. */
+export const PLACE = Symbol.for('gatebind.place');
+
 /** What every store has. */
 export interface Store {
   readonly table?: TableUse;
+  readonly [PLACE]?: string;
   /** Set where no other process can see what it holds. */
   readonly isInMemory?: boolean;
 }

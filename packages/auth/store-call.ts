@@ -4,6 +4,8 @@ import { isLazy, once, readSetting, type Setting } from './setting.ts';
 interface Driver<Given, Client> {
   /** Throws if it is no client of this kind. */
   adapt(given: Given): Client;
+  /** What holds the connections, which several wrappers may share. */
+  coreOf(given: Given): unknown;
   close(given: Given): unknown;
 }
 
@@ -18,7 +20,7 @@ const RENEW_AFTER_MS = 5000;
 export function storeCall<Given, Client>(
   owner: string,
   { client, timeoutMs = 3000 }: { readonly client: Setting<Given>; readonly timeoutMs?: number },
-  { adapt, close }: Driver<Given, Client>,
+  { adapt, coreOf, close }: Driver<Given, Client>,
 ): <T>(work: (client: Client) => Promise<T>) => Promise<T> {
   checkPositive(owner, { timeoutMs });
   if (!isLazy(client)) adapt(client);
@@ -26,10 +28,14 @@ export function storeCall<Given, Client>(
   let isSuspect = false;
 
   async function open(): Promise<Client> {
-    const given = await readSetting(client);
+    // A function that connects one shared client throws the second time, and that client may be well.
+    const given = await (async () => readSetting(client))().catch((error: unknown) => {
+      if (current) return current.given;
+      throw error;
+    });
     const adapted = adapt(given);
     // A function that gives the same one again may share it with the rest of the app.
-    if (current && current.given !== given) void closeQuietly(current.given);
+    if (current && coreOf(current.given) !== coreOf(given)) void closeQuietly(current.given);
     current = { given, since: Date.now() };
     isSuspect = false;
     return adapted;

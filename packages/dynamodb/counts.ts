@@ -8,6 +8,8 @@ export interface Place {
   readonly endsAt: number;
 }
 
+const MIXED = 'mixed';
+
 const number = (value: number) => ({ N: String(value) });
 
 /** Counts that last for a window. Each write is conditional, so no number of callers at once passes a limit. */
@@ -25,26 +27,27 @@ export function counts(table: Table, windowSeconds: number) {
       }),
     );
 
-  /** The count remembers each `mark` that has entered it. */
+  /** A count keeps its `mark` for as long as every attempt has had the same one. */
   async function enter(
     pk: string,
     limit: number,
-    mark?: string,
+    mark = MIXED,
   ): Promise<Place & { readonly isFull?: true }> {
     const Key = { pk: { S: pk } };
-    const marks = mark === undefined ? undefined : { SS: [mark] };
+    let seen = mark;
     for (let round = 0; round < 10; round++) {
       const now = Date.now();
       const values = {
         ':one': number(1),
         ':now': number(now),
         ':limit': number(limit),
-        ...(marks && { ':marks': marks }),
+        ':seen': { S: seen },
+        ':mark': { S: seen === mark ? mark : MIXED },
       };
       const joined = await update(
         Key,
-        marks ? ':one, marks :marks' : ':one',
-        'endsAt > :now AND attempts < :limit',
+        ':one SET mark = :mark',
+        'endsAt > :now AND attempts < :limit AND mark = :seen',
         values,
       );
       if (joined) return { Key, endsAt: Number(joined.Attributes?.endsAt?.N) };
@@ -52,20 +55,21 @@ export function counts(table: Table, windowSeconds: number) {
       const item = await table.get(Key);
       const count =
         item &&
-        fromItem<{ attempts: number; endsAt: number }>(item, {
+        fromItem<{ attempts: number; endsAt: number; mark: string }>(item, {
           attempts: 'number',
           endsAt: 'number',
+          mark: 'string',
         });
       if (count && count.endsAt > now) {
         if (count.attempts >= limit) return { Key, endsAt: count.endsAt, isFull: true };
+        seen = count.mark;
         continue;
       }
       const endsAt = now + Math.ceil(windowSeconds * 1000);
       const first = new PutItemCommand({
         TableName: table.name,
         Item: {
-          ...toItem({ attempts: 1, endsAt, ttl: Math.ceil(endsAt / 1000) }),
-          ...(marks && { marks }),
+          ...toItem({ attempts: 1, mark, endsAt, ttl: Math.ceil(endsAt / 1000) }),
           ...Key,
         },
         ConditionExpression: 'attribute_not_exists(pk) OR endsAt <= :now',
@@ -89,8 +93,8 @@ export function counts(table: Table, windowSeconds: number) {
     const command = new DeleteItemCommand({
       TableName: table.name,
       Key,
-      ConditionExpression: 'size(marks) = :one AND contains(marks, :mark)',
-      ExpressionAttributeValues: { ':one': number(1), ':mark': { S: mark } },
+      ConditionExpression: 'mark = :mark',
+      ExpressionAttributeValues: { ':mark': { S: mark } },
     });
     return (await table.send(command)) !== undefined;
   }

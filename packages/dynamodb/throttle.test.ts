@@ -153,6 +153,7 @@ test('a count is stored in format 1, and one in a later format is a 503', async 
     pk,
     version: 1,
     attempts: 1,
+    mark: 'mixed',
     endsAt: expect.any(Number),
     ttl: Math.ceil(item.endsAt / 1000),
   });

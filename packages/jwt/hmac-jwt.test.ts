@@ -219,3 +219,11 @@ test('a caller with no roles gets a token whose schema demands the claim', async
   const scheme = make({ claims: z.object({ roles: z.array(z.string()) }) });
   expect(await statusOf(scheme, (await scheme.issue({ id: 'user-1' })).token)).toBe(200);
 });
+
+test('roles and scopes may share a claim', async () => {
+  const { token } = await make({ roles: 'may', scopes: 'may' }).issue({
+    id: 'user-1',
+    roles: ['admin'],
+  });
+  expect(decodeJwt(token).may).toEqual(['admin']);
+});

@@ -68,7 +68,8 @@ export function tokenJudge(owner: string, options: TokenOptions<unknown, string>
             'This scheme reads roles or scopes with a function: give them under "claims".',
           );
         }
-        claims[reader] = value;
+        // Roles and scopes may share a claim.
+        if (value.length > 0 || !(reader in claims)) claims[reader] = value;
       }
       return claims;
     },

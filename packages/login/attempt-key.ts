@@ -5,7 +5,9 @@ let collator: Intl.Collator | undefined;
 /** Look-ups often ignore case, accents and spaces, so no such spelling gets attempts of its own. */
 export function accountKey(username: string): string {
   const upper = username.normalize('NFKD').toLowerCase().toUpperCase().normalize('NFKD');
-  return upper.replace(/[\p{C}\p{Z}]/gu, '').replace(/[^!-~]/gu, plainOf);
+  const visible = upper.replace(/[\p{C}\p{Z}]/gu, '');
+  const plain = new Map([...new Set(visible.match(/[^!-~]/gu))].map((one) => [one, plainOf(one)]));
+  return [...visible].map((one) => plain.get(one) ?? one).join('');
 }
 
 /** By the Unicode collation that databases use, in which "ł" is an "l" and an accent is nothing. */

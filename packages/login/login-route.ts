@@ -57,10 +57,12 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
 
   const enter = async (username: string, password: string, request: Exchange) => {
     const { caller, confirm } = await admit(username, password, request);
+    // Hashing is slow, and under `maxSessions` a session that is taken back has ended another.
+    await confirm();
     // The new cookie replaces the old one, whose session no one could then end.
     if (policy) await endSessions(scheme, presented(request, scheme.source), false);
     const issued = await start({ ...caller, userAgent: request.headers.all('user-agent')[0] });
-    // A `revokeAll` that ran while the password was being hashed has missed this session.
+    // A `revokeAll` that ran just before it was stored has missed this session.
     await confirm().catch(async (error: unknown) => {
       await endSessions(scheme, [issued.token], true);
       throw error;

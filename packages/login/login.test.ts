@@ -210,13 +210,26 @@ describe('with byPassword', async () => {
     [{ passwordHash: rehashed }, 200],
   ])('a login that has read the account before the change %# is a %i', async (change, status) => {
     const account = { id: 'user-1', roles: ['admin'], passwordHash };
-    const readings = [account, { ...account, ...change }];
+    const readings = [account, account, { ...account, ...change }];
     const scheme = sessions();
     const { call } = shop(scheme, { login: { verify: byPassword(() => readings.shift()) } });
     expect(
       (await call('POST /login', { json: { username: 'a', password: PASSWORD } })).status,
     ).toBe(status);
     expect(await scheme.list('user-1')).toHaveLength(status === 200 ? 1 : 0);
+  });
+
+  test('a login with the old password does not end the session that replaced it', async () => {
+    const readings = [passwordHash, changed];
+    const scheme = sessions({ maxSessions: 1 });
+    await scheme.create({ id: 'user-1' });
+    const { call } = shop(scheme, {
+      login: { verify: byPassword((id) => ({ id, passwordHash: readings.shift() })) },
+    });
+    expect(
+      (await call('POST /login', { json: { username: 'user-1', password: PASSWORD } })).status,
+    ).toBe(401);
+    expect(await scheme.list('user-1')).toHaveLength(1);
   });
 
   test('the audit names the account, and leaves no gap that shows the guess', async () => {

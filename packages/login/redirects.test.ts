@@ -147,7 +147,11 @@ test.each(['rest', 'http-v1', 'http-v2'])(
   },
 );
 
-test('a login page that needs a login does not lead to itself', async () => {
-  const { call } = serve([route('GET /{path+}', { auth: [scheme], handler() {} })]);
-  expect((await call('GET /login?lang=en&next=%2Fa', { headers: VISIT })).status).toBe(401);
-});
+test.each(['/login?lang=en', 'https://shop.example.com/login'])(
+  '%s does not lead to itself if it needs a login',
+  async (loginPage) => {
+    const auth = [session({ store: memorySessions(), loginPage })];
+    const { call } = serve([route('GET /{path+}', { auth, handler() {} })]);
+    expect((await call('GET /login?lang=en&next=%2Fa', { headers: VISIT })).status).toBe(401);
+  },
+);

@@ -25,3 +25,9 @@ export function executorFor(given: MysqlClient): Execute {
 export function close(client: MysqlClient): unknown {
   return Object(client).end(() => undefined);
 }
+
+/** Each call of `promise()` gives a new wrapper. */
+export function coreOf(client: MysqlClient): unknown {
+  const { pool, connection } = Object(client);
+  return pool ?? connection ?? client;
+}

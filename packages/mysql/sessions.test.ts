@@ -97,6 +97,16 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
     expect([await statusWith(scheme, token), await statusWith(scheme, token)]).toEqual([503, 200]);
   });
 
+  test("a function that wraps the app's own pool leaves it open after a failure", async () => {
+    const scheme = session({
+      store: await open({ client: () => db.callbacks.promise(), timeoutMs: 1000 }),
+    });
+    const { token } = await scheme.create({ id: 'user-1' });
+    expect(await db.server.frozen(() => statusWith(scheme, token))).toBe(503);
+    skipSeconds(6);
+    expect([await statusWith(scheme, token), await statusWith(scheme, token)]).toEqual([200, 200]);
+  });
+
   test('a missing table, or a server that stalls, is a 503', async () => {
     const scheme = session({ store: await open({ timeoutMs: 1000 }) });
     const { token } = await session({ store: await open() }).create({ id: 'user-1' });

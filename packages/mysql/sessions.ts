@@ -1,6 +1,7 @@
 import {
   fromFields,
   hashSecret,
+  PLACE,
   SESSION_FORMAT,
   type SessionStore,
   type Setting,
@@ -8,7 +9,7 @@ import {
   toFields,
 } from '../auth/index.ts';
 import { checkOptions } from '../http/index.ts';
-import { close, type Execute, executorFor, type MysqlClient } from './client.ts';
+import { close, coreOf, type Execute, executorFor, type MysqlClient } from './client.ts';
 import { sessionTable, type TableNames } from './table.ts';
 
 export interface MysqlSessions extends SessionStore {
@@ -37,7 +38,7 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
   const owner = 'mysqlSessions()';
   checkOptions(owner, options, ['client', 'table', 'columns', 'timeoutMs']);
   const { name: table, fields, column, definition } = sessionTable(owner, options);
-  const call = storeCall(owner, options, { adapt: executorFor, close });
+  const call = storeCall(owner, options, { adapt: executorFor, coreOf, close });
   const places = (count: number) => Array(count).fill('?').join();
   const everything = fields.map((field) => `${column[field]} AS \`${field}\``).join();
 
@@ -62,6 +63,7 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
 
   return {
     tableDefinition: definition,
+    [PLACE]: `${owner} ${table}`,
 
     put: (hash, record) =>
       call(async (execute) => {

@@ -26,3 +26,8 @@ export function close(client: RedisClient): unknown {
   const { destroy, disconnect } = Object(client);
   return (destroy ?? disconnect).call(client);
 }
+
+/** `withTypeMapping()` and the like give a view of a `redis` client. */
+export function coreOf(client: RedisClient): unknown {
+  return Object(client)._self ?? client;
+}

@@ -1,9 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { session } from 'gatebind';
+import { createAuthorizer, route, session } from 'gatebind';
 import { redisSessions } from 'gatebind/redis';
 import { Cluster, Redis } from 'ioredis';
 import { createClient, createCluster } from 'redis';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { ask, behind, trustGateway } from '../../test/support/authorizer.ts';
+import { serve } from '../../test/support/client.ts';
 import { skipSeconds } from '../../test/support/clock.ts';
 import { freePort, silenceable, startRedis } from '../../test/support/databases.ts';
 import { program } from '../../test/support/programs.ts';
@@ -110,6 +112,31 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
     skipSeconds(6);
     expect(await statusWith(scheme, token)).toBe(200);
     expect(made.map(({ isOpen }) => isOpen)).toEqual([false, true]);
+  });
+
+  test.each([
+    ['connects', (shared) => shared.connect()],
+    [
+      'wraps',
+      async (shared) => (shared.isOpen ? shared : await shared.connect()).withTypeMapping({}),
+    ],
+  ])("a function that %s the app's own client keeps it after a failure", async (_, give) => {
+    const shared = createClient({ url: `redis://127.0.0.1:${servers.single.port}` });
+    onTestFinished(() => shared.destroy());
+    const scheme = schemeOn({ client: () => give(shared), timeoutMs: 1000 });
+    const { token } = await scheme.create({ id: 'user-1' });
+    expect(await servers.single.frozen(() => statusWith(scheme, token))).toBe(503);
+    skipSeconds(6);
+    expect([await statusWith(scheme, token), await shared.ping()]).toEqual([200, 'PONG']);
+  });
+
+  test("an authorizer's finding under one prefix does not serve another", async () => {
+    const [users, admins] = ['users:', 'admins:'].map((prefix) => schemeOn({ prefix }));
+    const headers = { cookie: `__Host-session=${(await users.create({ id: 'user-1' })).token}` };
+    const { result } = await ask(createAuthorizer({ auth: [users] }), 'rest', 'GET /', headers);
+    const { handler } = serve([route('GET /', { auth: [admins], handler() {} })]);
+    trustGateway();
+    expect((await behind(handler, 'rest', 'GET /', headers, result)).status).toBe(401);
   });
 
   test('a client that cannot be made, or a server that stalls, is a 503 for as long as that lasts', async () => {

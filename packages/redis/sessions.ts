@@ -1,6 +1,7 @@
 import {
   fromFields,
   hashSecret,
+  PLACE,
   SESSION_FORMAT,
   type SessionRecord,
   type SessionStore,
@@ -9,7 +10,7 @@ import {
   toFields,
 } from '../auth/index.ts';
 import { checkOptions } from '../http/index.ts';
-import { close, type RedisClient, type Run, runnerFor } from './client.ts';
+import { close, coreOf, type RedisClient, type Run, runnerFor } from './client.ts';
 import * as scripts from './scripts.ts';
 
 interface RedisOptions {
@@ -32,7 +33,7 @@ export function redisSessions(options: RedisOptions): SessionStore {
   checkOptions(owner, options, ['client', 'prefix', 'timeoutMs']);
   const { prefix = 'gatebind:' } = options;
   if (typeof prefix !== 'string') throw new TypeError(`${owner}: prefix must be text.`);
-  const call = storeCall(owner, options, { adapt: runnerFor, close });
+  const call = storeCall(owner, options, { adapt: runnerFor, coreOf, close });
   const sessionKey = (hash: string) => `${prefix}session:${hash}`;
   const ownerKey = (id: string) => `${prefix}owner:${hashSecret(id)}`;
   const texts = (reply: unknown) => (reply as unknown[]).map(String);
@@ -44,6 +45,8 @@ export function redisSessions(options: RedisOptions): SessionStore {
   }
 
   return {
+    [PLACE]: `${owner} ${prefix}`,
+
     put: (hash, record) =>
       call(async (run) => {
         const now = Date.now();

@@ -139,7 +139,7 @@ test("a password that a browser has kept does not serve another site's form", as
   expect(await post({ ...foreign, 'content-type': 'any/thing', 'sec-fetch-mode': 'no-cors' })).toBe(
     403,
   );
-  expect(await post({ ...foreign, 'content-type': 'application/json' })).toBe(200);
+  expect(await post({ ...foreign, 'content-type': 'application/vnd.acme.report+json' })).toBe(200);
   expect(await post({ ...foreign, origin: 'https://app.example.com' })).toBe(200);
   expect(await post({})).toBe(200);
 });

@@ -85,6 +85,9 @@ function ambiguityIn(
   if (!request.bytes().equals(Buffer.from(request.text()))) {
     return 'the form is not percent-encoded: a charset or a byte-order mark changes how it reads';
   }
+  // Were one missing, another's value could have swallowed it, and the fields between them.
+  const lacking = urlFields.find((one) => !sorted.some(([name, value]) => name === one && value));
+  if (lacking) return `the form has no ${lacking}`;
   for (const [index, [name, value]] of sorted.entries()) {
     if (!/^[\w.-]+$/.test(name)) return "a field's name is not plain ASCII";
     if (name === sorted[index - 1]?.[0]) return 'a field is sent twice';

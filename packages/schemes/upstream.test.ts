@@ -242,3 +242,13 @@ test.each([
     expect((await call(`${method} /`, { ip: '10.0.0.1', headers })).status).toBe(status);
   },
 );
+
+test("where a route takes anonymous callers, another origin's page is one, from any address", async () => {
+  const { call } = serve([
+    whoAmI([fixedPrincipal({ id: 'monitor', from: ['10.0.0.1'] }), 'anonymous']),
+  ]);
+  expect(
+    (await call('GET /', { ip: '10.0.0.1', headers: { origin: 'https://app.example.com' } }))
+      .status,
+  ).toBe(204);
+});

@@ -175,6 +175,21 @@ test("an API's authorizer leaves it to the handler, and one that stands alone re
   expect(() => createAuthorizer({ auth })).toThrow('needs the body');
 });
 
+test('a multipart body passes under its own boundary alone', async () => {
+  const auth = [webhookSignature({ format: 'github', secret: SECRET })];
+  const { call } = serve([route('POST /', { auth, handler: () => 'in' })]);
+  const sent = '\r\n--Real\r\n\r\n--x\r\n\r\n--x--\r\n--Real--';
+  const statuses = [];
+  for (const boundary of ['Real', '"Real"; charset=utf-8', 'x', 'real', 'Real; boundary=x']) {
+    const headers = {
+      ...(await SENDERS.github(SECRET, sent)),
+      'content-type': `multipart/form-data; boundary=${boundary}`,
+    };
+    statuses.push((await call('POST /', { headers, body: sent })).status);
+  }
+  expect(statuses).toEqual([200, 200, 401, 401, 401]);
+});
+
 describe('rsa-form', () => {
   const { privateKey, publicKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
   const pem = publicKey.export({ type: 'spki', format: 'pem' });
@@ -195,7 +210,11 @@ describe('rsa-form', () => {
   const encode = (fields) => String(new URLSearchParams(fields));
   const notify = (sent, { source, key = pem, type = FORM } = {}) =>
     hook(
-      { format: 'rsa-form', publicKey: key, urlFields: ['url'] },
+      {
+        format: 'rsa-form',
+        publicKey: key,
+        urlFields: String(sent).includes('url=') ? ['url'] : [],
+      },
       source,
       z.looseObject({ amount: z.number() }),
     ).post({ 'content-type': type }, sent);
@@ -251,6 +270,15 @@ describe('rsa-form', () => {
     expect(
       (await notify(encode({ amount: 1, ...fields, sign: signatureOf(message) }))).status,
     ).toBe(401);
+  });
+
+  test('one URL field cannot swallow another', async () => {
+    const { post } = hook({ format: 'rsa-form', publicKey: pem, urlFields: ['notify', 'return'] });
+    const sign = signatureOf('notify=/n&refund=1&return=/r?x=1&paid=1&total=1');
+    const genuine = { notify: '/n', refund: 1, return: '/r?x=1&paid=1', total: 1, sign };
+    const forged = { notify: '/n&refund=1&return=/r?x=1', paid: 1, total: 1, sign };
+    const status = async (fields) => (await post({ 'content-type': FORM }, encode(fields))).status;
+    expect([await status(genuine), await status(forged)]).toEqual([200, 401]);
   });
 
   test('two senders on one route are alternatives', async () => {
