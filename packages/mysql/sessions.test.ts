@@ -90,7 +90,7 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
       }),
     );
     onTestFinished(() => client.mock.results.at(-1).value.end());
-    const scheme = session({ store: await open({ client, timeoutMs: 1000 }) });
+    const scheme = session({ store: await open({ client, timeoutMs: 2000 }) });
     const { token } = await scheme.create({ id: 'user-1' });
     link.silence();
     skipSeconds(6);
@@ -99,7 +99,7 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
 
   test("a function that wraps the app's own pool leaves it open after a failure", async () => {
     const scheme = session({
-      store: await open({ client: () => db.callbacks.promise(), timeoutMs: 1000 }),
+      store: await open({ client: () => db.callbacks.promise(), timeoutMs: 2000 }),
     });
     const { token } = await scheme.create({ id: 'user-1' });
     expect(await db.server.frozen(() => statusWith(scheme, token))).toBe(503);
@@ -108,7 +108,7 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
   });
 
   test('a missing table, or a server that stalls, is a 503', async () => {
-    const scheme = session({ store: await open({ timeoutMs: 1000 }) });
+    const scheme = session({ store: await open({ timeoutMs: 2000 }) });
     const { token } = await session({ store: await open() }).create({ id: 'user-1' });
     const status = () => statusWith(scheme, token);
     expect([await db.server.frozen(status), await status()]).toEqual([503, 200]);

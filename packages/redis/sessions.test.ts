@@ -104,7 +104,7 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
     const client = () =>
       made[made.push(createClient({ url: `redis://127.0.0.1:${link.port}` })) - 1].connect();
     onTestFinished(() => made.at(-1).destroy());
-    const scheme = schemeOn({ client, timeoutMs: 1000 });
+    const scheme = schemeOn({ client, timeoutMs: 2000 });
     skipSeconds(0);
     const { token } = await scheme.create({ id: 'user-1' });
     link.silence();
@@ -123,7 +123,7 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
   ])("a function that %s the app's own client keeps it after a failure", async (_, give) => {
     const shared = createClient({ url: `redis://127.0.0.1:${servers.single.port}` });
     onTestFinished(() => shared.destroy());
-    const scheme = schemeOn({ client: () => give(shared), timeoutMs: 1000 });
+    const scheme = schemeOn({ client: () => give(shared), timeoutMs: 2000 });
     const { token } = await scheme.create({ id: 'user-1' });
     expect(await servers.single.frozen(() => statusWith(scheme, token))).toBe(503);
     skipSeconds(6);
@@ -145,7 +145,7 @@ describe.runIf(program('redis-server'))('on redis-server', () => {
       .fn()
       .mockRejectedValueOnce(new Error('No route.'))
       .mockResolvedValue(clients.redis);
-    const scheme = schemeOn({ client, timeoutMs: 1000 });
+    const scheme = schemeOn({ client, timeoutMs: 2000 });
     skipSeconds(0);
     expect(client).not.toHaveBeenCalled();
     const status = () => statusWith(scheme, token);

@@ -154,10 +154,10 @@ test('a provider that stalls or redirects is a 503, and the next request asks ag
     (response) => response.end(JSON.stringify(ACTIVE)),
   ];
   const { status, logs } = await answering((_, response) => turns.shift()(response), {
-    timeoutMs: 1000,
+    timeoutMs: 2000,
   });
   expect([await status(), await status(), await status()]).toEqual([503, 503, 200]);
-  expect(logs[0].reason).toContain('within 1000 ms');
+  expect(logs[0].reason).toContain('within 2000 ms');
 });
 
 test.each([

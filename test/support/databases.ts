@@ -37,15 +37,8 @@ async function start(name, flagsFor) {
       await stop();
       throw new Error(`${name} did not start. Its exit code is ${server.exitCode}.`, { cause });
     });
-  return {
-    port,
-    /** Runs `work` while the server takes connections and answers none. */
-    async frozen(work) {
-      server.kill('SIGSTOP');
-      return work().finally(() => server.kill('SIGCONT'));
-    },
-    stop,
-  };
+  const relay = await relayTo(port);
+  return { port: relay.port, frozen: relay.frozen, stop: () => stop().finally(relay.close) };
 }
 
 export const startRedis = (...more) =>
@@ -67,25 +60,39 @@ export const startMariaDb = () =>
     return [...own, `--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
   });
 
-/** A way to a server. `silence` has the connections so far drop all that they are sent, as a NAT does. */
-export async function silenceable(port) {
+/** A way to a server that a test can hold up at an exact moment, which a signal cannot. */
+async function relayTo(port) {
   const pairs = [];
-  const proxy = createServer((near) => {
-    const far = connect(port, '127.0.0.1');
+  let thawed = Promise.resolve();
+  const relay = createServer({ noDelay: true }, (near) => {
+    const far = connect({ port, host: '127.0.0.1', noDelay: true });
     pairs.push([near, far]);
-    near
-      .on('error', () => {})
-      .pipe(far.on('error', () => {}))
-      .pipe(near);
-  });
-  onTestFinished(() => {
-    proxy.close();
-    for (const socket of pairs.flat()) socket.destroy();
+    near.on('data', (chunk) => thawed.then(() => far.write(chunk)));
+    near.on('error', () => {}).on('close', () => far.destroy());
+    far.on('error', () => {}).pipe(near);
   });
   return {
-    port: Number(new URL(await listen(proxy)).port),
+    port: Number(new URL(await listen(relay)).port),
+    /** Runs `work` while the server hears nothing. It gets what was sent afterwards. */
+    frozen(work) {
+      const { promise, resolve } = Promise.withResolvers();
+      thawed = promise;
+      return work().finally(resolve);
+    },
+    /** Has the connections so far drop all that they are sent, as a NAT does. */
     silence() {
-      for (const [near] of pairs) near.unpipe();
+      for (const [near] of pairs) near.removeAllListeners('data');
+    },
+    close() {
+      relay.close();
+      for (const socket of pairs.flat()) socket.destroy();
     },
   };
+}
+
+/** A way to a server, for the length of one test. */
+export async function silenceable(port) {
+  const relay = await relayTo(port);
+  onTestFinished(relay.close);
+  return relay;
 }
