@@ -77,8 +77,10 @@ export function authorizerOf<R extends Rule>(
 
     const decision = await decide(exchange, rule);
     const { principal, problem, findings } = decision;
-    if (problem) logProblem(log, exchange, problem);
-    if (problem) exchange.decision = { ...exchange.decision, failure: problem };
+    if (problem) {
+      logProblem(log, exchange, problem);
+      exchange.decision = { ...exchange.decision, failure: problem };
+    }
     await audit?.record(exchange, 'authorizer');
     // A gateway caches no error. This one's message is fixed, as Lambda logs it unredacted.
     if (problem && problem.status >= 500)

@@ -6,7 +6,6 @@ export {
   auditTo,
   authenticate,
   authorize,
-  type Caller,
   type CallerResolver,
   claimEquals,
   config,

@@ -10,7 +10,7 @@ import {
   type Schema,
   validator,
 } from '../binder/index.ts';
-import { type Awaitable, fault, Problem, unavailable } from '../http/index.ts';
+import { type Awaitable, fault, orUnavailable, Problem } from '../http/index.ts';
 import { declare } from './declarations.ts';
 import { env, isVariableName, referenceOf } from './reference.ts';
 
@@ -46,7 +46,7 @@ export function config(source: string | Read, schema: Schema): Resolver {
     typeof source === 'string' || reference?.from === 'env' ? () => process.env[name] : source;
   const convert = converterOf(schema);
   return resolver(async () => {
-    const text = await readOrRefuse(read);
+    const text = await orUnavailable(read);
     try {
       return await convert(text || undefined);
     } catch (error) {
@@ -56,14 +56,6 @@ export function config(source: string | Read, schema: Schema): Resolver {
       throw fault(`The setting ${name} does not fit its schema: ${faults.join('; ')}`);
     }
   });
-}
-
-async function readOrRefuse(read: Read): Promise<string | undefined> {
-  try {
-    return await read();
-  } catch (error) {
-    throw error instanceof Problem ? error : unavailable(error);
-  }
 }
 
 function converterOf(schema: Schema): (text: string | undefined) => Promise<unknown> {

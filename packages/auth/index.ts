@@ -2,7 +2,7 @@ export { type ApiKeyRecord, type ApiKeyStore, apiKey } from './api-key.ts';
 export { type AuditEvent, auditTo } from './audit.ts';
 export { authenticate, authenticateLabelled, loginDetour } from './authenticate.ts';
 export { checkPage, isNavigation, sameSiteTarget, withQuery } from './browser.ts';
-export { type Answer, buildScheme, type Caller, callerIn } from './build-scheme.ts';
+export { buildScheme, type Caller, callerIn } from './build-scheme.ts';
 export { claimEquals } from './claim-equals.ts';
 export { type ClaimReader, claimName, readGrants, stringsIn } from './claim-reader.ts';
 export { type ClaimsOf, principalMaker } from './claims.ts';
@@ -60,15 +60,16 @@ export { type CallerResolver, forAnonymousToo, principal } from './principal.ts'
 export { env, referenceOf, withReference } from './reference.ts';
 export { type RoleHierarchy, roleHierarchy } from './role-hierarchy.ts';
 export {
-  acceptedBy,
   type Callers,
   checkSchemes,
   completeIdentity,
   type Grant,
   type Identity,
+  isSession,
   isStringList,
   PLACE,
   type PrincipalOf,
+  placeOf,
   type Scheme,
   schemesIn,
   type Verdict,
@@ -82,9 +83,11 @@ export { fromFields, SESSION_FORMAT, toFields } from './session-fields.ts';
 export { type SessionTerms, summaryOf } from './session-ledger.ts';
 export type { SessionRecord, SessionStore } from './session-store.ts';
 export {
+  audienceSetting,
   checkedSetting,
   isPrivateUrl,
   listOf,
+  listSetting,
   type OneOrMore,
   once,
   readSetting,

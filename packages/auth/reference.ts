@@ -10,6 +10,11 @@ export function referenceOf(setting: unknown): Reference | undefined {
   return typeof setting === 'function' ? Reflect.get(setting, 'reference') : undefined;
 }
 
+/** A secret from a service has a cache of its own, and is asked each time so that it can rotate. */
+export function rotates(setting: unknown): boolean {
+  return (referenceOf(setting)?.from ?? 'env') !== 'env';
+}
+
 export function isVariableName(name: unknown): boolean {
   return typeof name === 'string' && /^[a-z]\w+$/i.test(name);
 }

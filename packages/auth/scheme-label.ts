@@ -1,5 +1,5 @@
 import { referenceOf } from './reference.ts';
-import { PLACE, type Scheme } from './scheme.ts';
+import { placeOf, type Scheme } from './scheme.ts';
 import { hashSecret } from './secrets.ts';
 
 /** Names a scheme so that another process, built from the same declaration, knows which is meant. */
@@ -19,9 +19,8 @@ export function labelOf(scheme: Scheme): string {
 
 /** Changes when any of `settings` is written differently. */
 export function digestOf({ source, store }: Scheme, settings: readonly unknown[]): string {
-  const written = JSON.stringify(
-    [source, settings, store?.table?.label ?? store?.[PLACE]],
-    (_, value) => (typeof value === 'function' ? (referenceOf(value) ?? 'function') : value),
+  const written = JSON.stringify([source, settings, placeOf(store)], (_, value) =>
+    typeof value === 'function' ? (referenceOf(value) ?? 'function') : value,
   );
   return hashSecret(written).slice(0, 16);
 }

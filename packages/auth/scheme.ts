@@ -42,6 +42,11 @@ export interface Store {
   readonly isInMemory?: boolean;
 }
 
+/** Tells stores apart, as far as their options show. */
+export function placeOf(store: Store | undefined): string | undefined {
+  return store?.table?.label ?? store?.[PLACE];
+}
+
 /** A way to authenticate. Only `name` is for use outside gatebind. */
 export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> {
   readonly name: Caller['scheme'];
@@ -89,6 +94,11 @@ export function schemesIn(owner: string, callers: Callers): Scheme[] {
   const schemes = callers.filter((one) => one !== 'anonymous');
   checkSchemes(owner, schemes);
   return schemes;
+}
+
+/** Whether `session()` made it. */
+export function isSession(scheme: Scheme | undefined): boolean {
+  return scheme?.settings?.[0] === 'session';
 }
 
 /** Which scheme a caller came from. Its name does not tell, as two schemes may share one. */

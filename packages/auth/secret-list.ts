@@ -1,4 +1,4 @@
-import { referenceOf } from './reference.ts';
+import { rotates } from './reference.ts';
 import { isLazy, once, type Setting } from './setting.ts';
 
 /** One secret, or several while they rotate. */
@@ -9,10 +9,7 @@ export function lazyOnly(secrets: unknown): unknown[] {
   return [secrets].flat().filter((one) => typeof one === 'function');
 }
 
-/**
- * Reads each secret through `toKey`, which throws if it is unfit: at start-up if it is known then.
- * One from a service has a cache of its own, and is asked each time so that it can rotate.
- */
+/** Reads each secret through `toKey`, which throws if it is unfit: at start-up if it is known then. */
 export function secretList<Key>(
   option: string,
   given: unknown,
@@ -31,8 +28,7 @@ export function secretList<Key>(
       const keys = keysIn(setting);
       return () => keys;
     }
-    if ((referenceOf(setting)?.from ?? 'env') === 'env')
-      return once(async () => keysIn(await setting()));
+    if (!rotates(setting)) return once(async () => keysIn(await setting()));
     let last: { value: unknown; keys: Key[] } | undefined;
     return async () => {
       const value = await setting();

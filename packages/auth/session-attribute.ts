@@ -9,7 +9,7 @@ import {
 } from '../binder/index.ts';
 import { andThen, Problem } from '../http/index.ts';
 import { sparedRefusal } from './principal.ts';
-import { acceptedBy } from './scheme.ts';
+import { acceptedBy, isSession } from './scheme.ts';
 
 /**
  * One field of the caller's session data. A caller who came by another scheme has none, whatever
@@ -29,10 +29,8 @@ export function sessionAttribute(name: string, schema: Schema): Resolver {
   const validate = validator(schema, 'json');
   const reader = resolver(({ principal, request }) => {
     const spared = principal ? undefined : sparedRefusal('sessionAttribute()', request);
-    const isSession = principal && acceptedBy.get(principal)?.settings[0] === 'session';
-    const data: Readonly<Record<string, unknown>> = Object(
-      isSession ? principal.claims : undefined,
-    );
+    const hasData = principal && isSession(acceptedBy.get(principal));
+    const data: Readonly<Record<string, unknown>> = Object(hasData ? principal.claims : undefined);
     return andThen(validate(Object.hasOwn(data, name) ? data[name] : undefined), (result) => {
       if (!result.issues) return result.value;
       const cause = `the session attribute "${name}": ${describeIssues(result.issues)}`;

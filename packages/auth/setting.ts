@@ -44,6 +44,19 @@ export function listOf(what: string, value: unknown): string[] {
   );
 }
 
+/** A reader of one string or several. A function is called on first use, and its result is kept. */
+export function listSetting(what: string, setting: Setting<unknown>): () => Promise<string[]> {
+  return once(checkedSetting(setting, (value) => listOf(what, value)));
+}
+
+/** Only a literal `null` opts out: a function that gives one has most likely failed to find its value. */
+export function audienceSetting(
+  owner: string,
+  audience: Setting<OneOrMore> | null,
+): () => Promise<string[]> | null {
+  return audience === null ? () => null : listSetting(`${owner}: audience`, audience);
+}
+
 /** What travels in the clear could be read or written by anyone, so only loopback may do without TLS. */
 export function isPrivateUrl(url: string): boolean {
   const { protocol, hostname } = URL.canParse(url) ? new URL(url) : { protocol: '', hostname: '' };

@@ -1,5 +1,5 @@
 import { checkOptions, type Principal } from '../http/index.ts';
-import { referenceOf } from './reference.ts';
+import { referenceOf, rotates } from './reference.ts';
 import { completeIdentity, type Grant, type Identity } from './scheme.ts';
 import { hashSecret, sameHash } from './secrets.ts';
 import { isLazy, once, readSetting, type Setting } from './setting.ts';
@@ -21,12 +21,12 @@ export function staticKeys(keys: Setting<StaticKeys>) {
     hashed(await Promise.all(entriesOf(await readSetting(keys)).map(withValue))),
   );
 
-  /** A secret from a service has a cache of its own, and is asked each time so that it can rotate. */
   async function load() {
     const first = await loadFirst();
-    const rotates = ({ secret }: Entry) => (referenceOf(secret)?.from ?? 'env') !== 'env';
-    if (!first.some(rotates)) return first;
-    return hashed(await Promise.all(first.map((one) => (rotates(one) ? withValue(one) : one))));
+    if (!first.some(({ secret }) => rotates(secret))) return first;
+    return hashed(
+      await Promise.all(first.map((one) => (rotates(one.secret) ? withValue(one) : one))),
+    );
   }
 
   return {

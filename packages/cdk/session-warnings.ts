@@ -1,6 +1,6 @@
 import { Annotations } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
-import { PLACE, type Scheme } from '../auth/index.ts';
+import { isSession, placeOf, type Scheme } from '../auth/index.ts';
 
 /** Says where sessions will not be kept, or kept apart, as the app seems to expect. */
 export function warnAboutSessions(scope: Construct, schemes: readonly Scheme[]): void {
@@ -10,10 +10,10 @@ export function warnAboutSessions(scope: Construct, schemes: readonly Scheme[]):
     const text = `The scheme "${name}" keeps sessions in memory, where no other instance or function will find them.`;
     warn(`in-memory:${name}`, text);
   }
-  const sessions = schemes.filter(({ settings }) => settings[0] === 'session');
-  const placeOf = ({ name, store }: Scheme) => `${name} ${store?.table?.label ?? store?.[PLACE]}`;
+  const sessions = schemes.filter(isSession);
+  const keyOf = ({ name, store }: Scheme) => `${name} ${placeOf(store)}`;
   for (const [index, one] of sessions.entries()) {
-    if (!sessions.slice(0, index).map(placeOf).includes(placeOf(one))) continue;
+    if (!sessions.slice(0, index).map(keyOf).includes(keyOf(one))) continue;
     const text = `Two session schemes are named "${one.name}". In one store, each accepts the other's tokens. Give each its own name option.`;
     warn(`shared-sessions:${one.name}`, text);
   }

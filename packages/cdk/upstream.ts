@@ -13,6 +13,11 @@ export interface JwtAuthorizer {
 
 export type JwtAuthorizers = Readonly<Record<string, JwtAuthorizer>>;
 
+const OF_KIND = {
+  rest: { type: 'COGNITO_USER_POOLS', needed: 'CognitoUserPoolsAuthorizer' },
+  http: { type: 'JWT', needed: 'HttpJwtAuthorizer or HttpUserPoolAuthorizer' },
+};
+
 /** Throws unless each route that relies on the gateway's own authorizer can be given it. */
 export function checkUpstreams(
   kind: GatewayKind,
@@ -30,17 +35,8 @@ export function checkUpstreams(
     }
     if (isIam) continue;
     names.add(scheme);
-    const authorizer = Object(given[scheme]?.authorizer);
-    if (
-      kind === 'rest'
-        ? authorizer.authorizationType === 'COGNITO_USER_POOLS'
-        : authorizer.authorizationType === 'JWT'
-    )
-      continue;
-    const needed =
-      kind === 'rest'
-        ? 'CognitoUserPoolsAuthorizer'
-        : 'HttpJwtAuthorizer or HttpUserPoolAuthorizer';
+    const { type, needed } = OF_KIND[kind];
+    if (Object(given[scheme]?.authorizer).authorizationType === type) continue;
     throw new Error(
       `"${method} ${path}" needs jwtAuthorizers["${scheme}"].authorizer: a ${needed}.`,
     );

@@ -24,6 +24,20 @@ export function signed(
   };
 }
 
+/** As a webhook's sender would send it. */
+export async function withSignature(
+  request: SampleRequest,
+  sign: (body: Uint8Array) => Promise<Record<string, string>>,
+): Promise<SampleRequest> {
+  const body =
+    request.body && 'text' in request.body
+      ? request.body
+      : { type: 'application/json', text: '{}' };
+  const signature = await sign(Buffer.from(body.text));
+  const others = request.headers.filter(([name]) => !Object.hasOwn(signature, name.toLowerCase()));
+  return { ...request, body, headers: [...Object.entries(signature), ...others] };
+}
+
 /** For a POSIX shell. */
 export function curl(
   { method, target, headers, cookies, body }: SampleRequest,

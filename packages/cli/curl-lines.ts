@@ -1,6 +1,6 @@
 import type { Policy, Route } from '../api/index.ts';
 import type { Scheme } from '../auth/index.ts';
-import { curl, signed } from './curl-command.ts';
+import { curl, signed, withSignature } from './curl-command.ts';
 import { callerFor, working } from './curl-credential.ts';
 import type { LocalApp } from './local-app.ts';
 import type { LocalIssuer } from './mint.ts';
@@ -71,18 +71,8 @@ export async function curlLines(
     }
     try {
       if (declared.kind === 'signature') {
-        const body =
-          request.body && 'text' in request.body
-            ? request.body
-            : { type: 'application/json', text: '{}' };
-        const headers = Object.entries(await declared.sign(Buffer.from(body.text)));
-        const others = request.headers.filter(
-          ([name]) => !headers.some(([own]) => own === name.toLowerCase()),
-        );
-        lines.push(
-          `# ${title}, signed for ${scheme.name}`,
-          curl({ ...request, body, headers: [...headers, ...others] }, origin),
-        );
+        const sent = await withSignature(request, declared.sign);
+        lines.push(`# ${title}, signed for ${scheme.name}`, curl(sent, origin));
         continue;
       }
       const caller = await callerFor(app, declared, allow, examples);

@@ -58,6 +58,7 @@ export {
   invalidBody,
   type Location,
   notFound,
+  orUnavailable,
   Problem,
   toProblem,
   unavailable,

@@ -71,6 +71,15 @@ export function unavailable(cause: unknown): Problem {
   return new Problem(503, 'service_unavailable', detail, { cause });
 }
 
+/** For a call to something that may be down. Its failure is a 503, unless it is a `Problem` already. */
+export async function orUnavailable<T>(work: () => T): Promise<Awaited<T>> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof Problem ? error : unavailable(error);
+  }
+}
+
 /** A fault of the app that gatebind has found. As a problem already, no error mapper can hide it. */
 export function fault(message: string): Problem {
   return toProblem(new Error(message));

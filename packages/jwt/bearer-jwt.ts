@@ -1,4 +1,5 @@
 import {
+  audienceSetting,
   type ClaimsOf,
   checkedSetting,
   listOf,
@@ -50,11 +51,7 @@ export function bearerJwt(options: BearerJwtOptions): Scheme {
     if (!jwks && !jwksUri) issuers.forEach(checkKeyUrl);
     return issuers;
   });
-  // Only a literal `null` opts out: a function that gives one has most likely failed to find its value.
-  const readAudience =
-    audience === null
-      ? () => null
-      : checkedSetting(audience, (value) => listOf('bearerJwt(): audience', value));
+  const readAudience = audienceSetting('bearerJwt()', audience);
   if (typeof jwksUri === 'string') checkKeyUrl(jwksUri);
 
   return jwtScheme('bearerJwt()', options, [issuer, audience, jwksUri], async () => {

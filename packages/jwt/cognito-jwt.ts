@@ -2,7 +2,7 @@ import { CognitoJwtVerifier, validateCognitoJwtFields } from 'aws-jwt-verify/cog
 import {
   type ClaimsOf,
   checkedSetting,
-  listOf,
+  listSetting,
   type OneOrMore,
   type Scheme,
   type Setting,
@@ -40,7 +40,7 @@ export function cognitoJwt(options: CognitoJwtOptions): Scheme {
   }
   const ringFor = keyRings('cognitoJwt()', options);
   const readPools = checkedSetting(userPoolId, issuersOf);
-  const readClients = checkedSetting(clientId, (value) => listOf('cognitoJwt(): clientId', value));
+  const readClients = listSetting('cognitoJwt(): clientId', clientId);
 
   const settings = [userPoolId, clientId, tokenUse];
   return jwtScheme('cognitoJwt()', { ...options, roles }, settings, async () => {

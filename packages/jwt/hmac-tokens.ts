@@ -3,8 +3,8 @@ import * as errors from 'jose/errors';
 import { SignJWT } from 'jose/jwt/sign';
 import { jwtVerify } from 'jose/jwt/verify';
 import {
-  checkedSetting,
-  listOf,
+  audienceSetting,
+  listSetting,
   type OneOrMore,
   once,
   type Secrets,
@@ -31,10 +31,8 @@ export function hmacTokens(owner: string, options: HmacTokenOptions, graceSecond
     throw new TypeError(`${owner}: algorithm must be HS256, HS384 or HS512.`);
   }
   const bits = Number(algorithm.slice(2));
-  const readList = (name: string, setting: Setting<OneOrMore>) =>
-    once(checkedSetting(setting, (value) => listOf(`${owner}: ${name}`, value)));
-  const readIssuers = readList('issuer', issuer);
-  const readAudience = audience === null ? () => undefined : readList('audience', audience);
+  const readIssuers = listSetting(`${owner}: issuer`, issuer);
+  const readAudience = audienceSetting(owner, audience);
 
   const readKeys = secretList(`${owner}: secret`, secret, (one) => {
     const bytes =
@@ -68,7 +66,12 @@ export function hmacTokens(owner: string, options: HmacTokenOptions, graceSecond
         readIssuers(),
         readAudience(),
       ]);
-      const expected = { issuer, audience, algorithms: [algorithm], clockTolerance: graceSeconds };
+      const expected = {
+        issuer,
+        audience: audience ?? undefined,
+        algorithms: [algorithm],
+        clockTolerance: graceSeconds,
+      };
       for (const key of await Promise.all(keys.map((load) => load()))) {
         try {
           return checkRequired((await jwtVerify(token, key, expected)).payload, graceSeconds);

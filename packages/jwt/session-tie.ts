@@ -3,6 +3,7 @@ import {
   type Grant,
   hashSecret,
   type Identity,
+  isSession,
   type Login,
   newSecret,
   type Scheme,
@@ -24,8 +25,7 @@ export const SESSION_TIE_OPTIONS = ['session', 'sessionClaim'];
 /** Ties tokens to the sessions of another scheme. Gives `undefined` if the options name none. */
 export function sessionTie(owner: string, { session, sessionClaim }: SessionTieOptions) {
   if (session === undefined && sessionClaim === undefined) return undefined;
-  const login = session?.settings?.[0] === 'session' ? session.login : undefined;
-  const sessions = login?.sessions;
+  const sessions = isSession(session) && session?.login?.sessions;
   if (!session || !sessions) throw new TypeError(`${owner}: session must be what session() gives.`);
   const claim = sessionClaim ?? 'sid';
   return {

@@ -1,4 +1,3 @@
-export type { VerifyPassword } from '../auth/index.ts';
 export { byPassword } from './by-password.ts';
 export { loginRoute } from './login-route.ts';
 export { logoutRoute } from './logout-route.ts';

@@ -11,8 +11,8 @@ import {
   type Awaitable,
   type Exchange,
   type HttpRequest,
+  orUnavailable,
   Problem,
-  unavailable,
 } from '../http/index.ts';
 import { accountKey, addressKey } from './attempt-key.ts';
 
@@ -86,12 +86,4 @@ export function passwordGate(
       },
     };
   };
-}
-
-async function orUnavailable<T>(work: () => T): Promise<Awaited<T>> {
-  try {
-    return await work();
-  } catch (error) {
-    throw error instanceof Problem ? error : unavailable(error);
-  }
 }

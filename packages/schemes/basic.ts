@@ -54,11 +54,8 @@ export function basic(options: BasicOptions): Scheme {
     async verify(credential, request) {
       const bytes = Buffer.from(credential, 'base64');
       // Buffer.from skips whatever is not base64.
-      if (
-        ![bytes.toString('base64'), bytes.toString('base64').replaceAll('=', '')].includes(
-          credential,
-        )
-      ) {
+      const padded = bytes.toString('base64');
+      if (credential !== padded && credential !== padded.replaceAll('=', '')) {
         return { refused: 'the credential is not base64' };
       }
       if (!isUtf8(bytes)) return { refused: 'the credential is not UTF-8' };

@@ -2,9 +2,8 @@ import {
   buildScheme,
   type ClaimReader,
   type ClaimsOf,
-  checkedSetting,
   claimName,
-  listOf,
+  listSetting,
   type OneOrMore,
   readGrants,
   type Scheme,
@@ -45,10 +44,7 @@ export function gatewayJwt(options: GatewayJwtOptions = {}): Scheme {
   const owner = 'gatewayJwt()';
   checkOptions(owner, options, ['name', 'issuer', 'claims', 'roles', 'scopes']);
   const { name = 'gatewayJwt', issuer, roles, scopes = 'scope' } = options;
-  const readIssuers =
-    'issuer' in options
-      ? checkedSetting(issuer, (one) => listOf(`${owner}: issuer`, one))
-      : undefined;
+  const readIssuers = 'issuer' in options ? listSetting(`${owner}: issuer`, issuer) : undefined;
   return buildScheme(owner, {
     name,
     source: { in: 'request', name: "gateway's JWT authorizer", read: hasJwtClaims },

@@ -1,4 +1,5 @@
 import {
+  audienceSetting,
   buildScheme,
   type ClaimReader,
   type ClaimsOf,
@@ -7,7 +8,7 @@ import {
   hashSecret,
   headerSource,
   lazyOnly,
-  listOf,
+  listSetting,
   type OneOrMore,
   once,
   readGrants,
@@ -77,12 +78,9 @@ export function introspection(options: IntrospectionOptions): Scheme {
     cacheSeconds: cacheSeconds === 0 ? 1 : cacheSeconds,
   });
   const readUrl = once(checkedSetting(url, checkEndpoint));
-  const readId = once(checkedSetting(clientId, (id) => listOf(`${owner}: clientId`, id).join()));
+  const readId = listSetting(`${owner}: clientId`, clientId);
   const readSecret = secretList(`${owner}: clientSecret`, options.clientSecret, String);
-  const readAudience =
-    audience === null
-      ? () => null
-      : once(checkedSetting(audience, (one) => listOf(`${owner}: audience`, one)));
+  const readAudience = audienceSetting(owner, audience);
   const cached = recent<TokenInfo>({
     entries: cacheEntries,
     seconds: cacheSeconds,
@@ -91,12 +89,8 @@ export function introspection(options: IntrospectionOptions): Scheme {
   const secrets = lazyOnly(options.clientSecret);
 
   async function ask(token: string): Promise<TokenInfo> {
-    const [url, clientId, [clientSecret = '']] = await Promise.all([
-      readUrl(),
-      readId(),
-      readSecret(),
-    ]);
-    return introspect(token, { url, clientId, clientSecret, timeoutMs });
+    const [url, id, [clientSecret = '']] = await Promise.all([readUrl(), readId(), readSecret()]);
+    return introspect(token, { url, clientId: id.join(), clientSecret, timeoutMs });
   }
 
   return buildScheme(owner, {

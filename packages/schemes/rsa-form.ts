@@ -50,7 +50,8 @@ export function rsaForm(owner: string, options: RsaFormOptions) {
       const signature = Buffer.from(sent.replaceAll(' ', '+'), 'base64');
       const signed = fields.filter(([name]) => !unsigned.includes(name));
       // Senders differ on whether an empty field is signed.
-      const messages = [signed, signed.filter(([, value]) => value !== '')].map((some) =>
+      const filled = signed.filter(([, value]) => value !== '');
+      const messages = (filled.length < signed.length ? [signed, filled] : [signed]).map((some) =>
         Buffer.from(some.map((field) => field.join('=')).join('&'), 'latin1'),
       );
       const isGenuine = (key: KeyObject) =>
@@ -93,6 +94,7 @@ function ambiguityIn(
     if (name === sorted[index - 1]?.[0]) return 'a field is sent twice';
     // `a=1&b=2` is also what one field `a` with the value `1&b=2` gives, which would hide `b`.
     const within = [...value.matchAll(/&([\w.-]+)=/g)].map(([, other = '']) => other);
+    if (within.length === 0) continue;
     const next = sorted
       .slice(index + 1)
       .find(([other, text]) => text && !unsigned.includes(other))?.[0];

@@ -9,7 +9,7 @@ import {
   proxyHeader,
   route,
 } from 'gatebind';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { ask, behind, trustGateway } from '../../test/support/authorizer.ts';
 import { received, serve } from '../../test/support/client.ts';
 import { eventFor, SOURCES } from '../../test/support/events.ts';
@@ -63,6 +63,14 @@ describe('gatewayJwt', () => {
     ['alb', v1({ iss: 'ours' })],
   ])('from %s, %j names no one', async (source, context) => {
     expect((await withContext(gatewayJwt({ issuer: 'ours' }), source, context)).status).toBe(401);
+  });
+
+  test('a function that gives the issuer is called once', async () => {
+    const issuer = vi.fn(() => 'ours');
+    const scheme = gatewayJwt({ issuer });
+    for (const _ of [1, 2])
+      expect((await withContext(scheme, 'http-v2', v2({ iss: 'ours' }))).status).toBe(200);
+    expect(issuer).toHaveBeenCalledOnce();
   });
 
   test('an issuer that is unset fails at start-up, and so does an authorizer of ours', () => {
