@@ -67,10 +67,12 @@ export function authorizerOf<R extends Rule>(
     const question = readQuestion(event, read);
     const { exchange } = question;
     const isSimple = question.mayBeSimple && spec.response !== 'iam';
+    if (spec.api) exchange.probe?.enter(exchange, 'match');
     const rule = territory.ruleFor(question);
     question.placeToken(rule?.identify ? rule.schemes : spec.schemes);
 
     if (isBarePreflight(exchange, spec.schemes)) {
+      exchange.probe?.enter(exchange, 'preflight');
       if (isSimple) return { isAuthorized: true, context: {} };
       return { ...policy(question, { allow: ['OPTIONS/*'], deny: [] }), context: {} };
     }
@@ -78,6 +80,7 @@ export function authorizerOf<R extends Rule>(
     const decision = await decide(exchange, rule);
     const { principal, problem, findings } = decision;
     if (problem) {
+      exchange.probe?.stop(problem);
       logProblem(log, exchange, problem);
       exchange.decision = { ...exchange.decision, failure: problem };
     }
@@ -119,7 +122,7 @@ async function decide<R extends Rule>(
   try {
     if (!rule) throw forbidden('no route has this method and path');
     principal = await rule.identify?.(exchange, verify);
-    if (principal && rule.allow) enforce(rule.allow, principal);
+    if (principal && rule.allow) enforce(rule.allow, principal, exchange);
     return { rule, principal, findings };
   } catch (error) {
     if (rule && lacksCredential(error)) {

@@ -1,5 +1,5 @@
-import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
+import middy from '#middy/core';
 import {
   CORS_OVERRIDE,
   type CorsOptions,
@@ -91,8 +91,12 @@ export function createApi(options: ApiOptions): Api {
       const exchange = new Exchange(event, read);
       if (cors) {
         exchange.commonHeaders = corsHeaders(cors, exchange);
-        if (isPreflight(exchange)) return unrouted({ [EXCHANGE]: exchange }, context);
+        if (isPreflight(exchange)) {
+          exchange.probe?.enter(exchange, 'preflight');
+          return unrouted({ [EXCHANGE]: exchange }, context);
+        }
       }
+      exchange.probe?.enter(exchange, 'match');
       const route = matchRoute(router, exchange);
       if (route instanceof Problem)
         return unrouted({ [EXCHANGE]: exchange, problem: route }, context);

@@ -1,5 +1,6 @@
-import middy, { type MiddlewareObj } from '@middy/core';
+import type { MiddlewareObj } from '@middy/core';
 import type { Context } from 'aws-lambda';
+import middy from '#middy/core';
 import { authenticateLabelled, authorize, type LabelOf } from '../auth/index.ts';
 import { bindPlan } from '../binder/index.ts';
 import {
@@ -55,7 +56,8 @@ export function chainOf({ definition, gates, plan }: Route, api: Surroundings): 
   return chain.handler(({ [EXCHANGE]: request }, lambda, { signal }) => {
     const early = earlyAnswers.get(request);
     if (early) return early.result;
+    request.probe?.enter(request, 'handler');
     const result = handler(request.args, { principal: request.principal, request, lambda, signal });
-    return andThen(result, finish);
+    return andThen(result, (value) => finish(value, request));
   }) as Chain;
 }

@@ -44,11 +44,12 @@ export function outerHooks(use: readonly MiddlewareObj[], log: Log): MiddlewareO
 export function innerHooks(use: readonly MiddlewareObj[], binds: MiddlewareObj[]): MiddlewareObj[] {
   const hooks = use.flatMap(({ before }) => before ?? []);
   if (hooks.length === 0) return binds;
-  return [...hooks, ...binds.map(({ before }) => before)].map((hook) => ({
+  return [...hooks, ...binds.map(({ before }) => before)].map((hook, index) => ({
     async before(request: Request) {
       const exchange = exchangeOf(request, 'use');
       const earlier = earlyAnswers.get(exchange);
       if (earlier?.isRefusal) return;
+      if (index < hooks.length) exchange.probe?.enter(exchange, 'use', hook);
       const returned: unknown = await hook?.(request);
       // A middleware may have put another event in its place.
       Object.assign(request.event as object, { [EXCHANGE]: exchange });
@@ -62,6 +63,7 @@ export function innerHooks(use: readonly MiddlewareObj[], binds: MiddlewareObj[]
       }
       const status = result instanceof Reply ? result.status : readProxyResult(result)?.status;
       const isRefusal = result instanceof Error || Number(status) >= 400;
+      if (isRefusal) exchange.probe?.stop(result);
       if (isRefusal || !earlier) earlyAnswers.set(exchange, { result, isRefusal });
     },
   }));

@@ -58,6 +58,7 @@ export function authenticateLabelled<Caller>(
         exchange.anonymous = failure;
       }
       request.event.principal = exchange.principal as Caller;
+      exchange.probe?.leave();
     },
   };
 }

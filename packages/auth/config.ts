@@ -45,7 +45,7 @@ export function config(source: string | Read, schema: Schema): Resolver {
   const read =
     typeof source === 'string' || reference?.from === 'env' ? () => process.env[name] : source;
   const convert = converterOf(schema);
-  return resolver(async () => {
+  const reader = resolver(async () => {
     const text = await orUnavailable(read);
     try {
       return await convert(text || undefined);
@@ -56,6 +56,7 @@ export function config(source: string | Read, schema: Schema): Resolver {
       throw fault(`The setting ${name} does not fit its schema: ${faults.join('; ')}`);
     }
   });
+  return { ...reader, kind: 'config' };
 }
 
 function converterOf(schema: Schema): (text: string | undefined) => Promise<unknown> {

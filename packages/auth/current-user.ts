@@ -39,5 +39,5 @@ export function currentUser(
     if (user === undefined || user === null) throw forbidden('currentUser() found no such user');
     return user;
   });
-  return { ...reader, readsCaller: true };
+  return { ...reader, readsCaller: true, kind: 'currentUser' };
 }

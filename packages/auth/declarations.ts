@@ -69,6 +69,13 @@ export type Declaration =
  */
 export const DECLARATIONS = 'gatebind:declarations';
 
+/**
+ * For the testing kit, which a test may import after its app, and which lifts the limit. Without
+ * one, a handler that calls `env()` for each request would fill the memory.
+ */
+export const declared = { all: [] as Declaration[], limit: 1000 };
+
 export function declare(declaration: Declaration): void {
+  if (declared.all.length < declared.limit) declared.all.push(declaration);
   channel(DECLARATIONS).publish(declaration);
 }

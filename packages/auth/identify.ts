@@ -25,10 +25,13 @@ export function identifier(schemes: readonly Scheme[]): Identify {
   const headers = { 'www-authenticate': challengeOf(schemes) };
   return async (exchange, verify) => {
     exchange.decision = {};
-    let caller: Principal<unknown> | undefined;
+    exchange.probe?.enter(exchange, 'authenticate', schemes);
+    const given = exchange.probe?.callerAmong?.(schemes);
+    if (given) acceptedBy.set(given.principal, given.scheme);
+    let caller: Principal<unknown> | undefined = given?.principal;
     let ignored: string | undefined;
     let hasHeader = false;
-    for (const group of groups) {
+    for (const group of given ? [] : groups) {
       const [{ source }] = group;
       // Every header is verified, even after one succeeds: a wrong credential is never overlooked.
       if (caller && rankOf(source) > 0) break;

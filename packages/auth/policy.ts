@@ -1,5 +1,5 @@
 import type { MiddlewareObj } from '@middy/core';
-import { exchangeOf, forbidden, type Principal } from '../http/index.ts';
+import { type Exchange, exchangeOf, forbidden, type Principal } from '../http/index.ts';
 
 /** What a caller must have. Its members are not for use outside gatebind. */
 export interface Policy {
@@ -8,6 +8,8 @@ export interface Policy {
   readonly mentions: readonly { readonly list: 'roles' | 'scopes'; readonly name: string }[];
   allows(principal: Principal<unknown>): boolean;
   readonly allowsAnonymous?: boolean;
+  /** Set where it is made of others. */
+  readonly parts?: { readonly mode: 'every' | 'some'; readonly policies: readonly Policy[] };
 }
 
 function has(owner: string, list: 'roles' | 'scopes', given: readonly unknown[]): Policy {
@@ -29,6 +31,7 @@ function combined(owner: string, mode: 'every' | 'some', policies: readonly Poli
     mentions: policies.flatMap((policy) => policy.mentions),
     allows: (principal) => policies[mode]((policy) => policy.allows(principal)),
     allowsAnonymous: policies[mode]((policy) => policy.allowsAnonymous),
+    parts: { mode, policies },
   };
 }
 
@@ -88,8 +91,10 @@ export function anyOf(...policies: readonly Policy[]): Policy {
   return combined('anyOf', 'some', policies);
 }
 
-export function enforce(policy: Policy, principal: Principal<unknown>): void {
+export function enforce(policy: Policy, principal: Principal<unknown>, exchange: Exchange): void {
+  exchange.probe?.enter(exchange, 'allow', policy);
   if (!policy.allows(principal)) throw forbidden(`the caller fails ${policy.description}`);
+  exchange.probe?.leave();
 }
 
 /**
@@ -106,11 +111,12 @@ export function authorize(...given: [policy: Policy]): MiddlewareObj {
   return {
     name: 'gatebind-authorize',
     before(request) {
-      const { principal, anonymous } = exchangeOf(request, 'authorize()');
-      if (!principal && anonymous && policy.allowsAnonymous) return;
-      if (!principal)
-        throw anonymous ?? new Error('authorize() needs .use(authenticate(...)) before it.');
-      enforce(policy, principal);
+      const exchange = exchangeOf(request, 'authorize()');
+      const { principal, anonymous, probe } = exchange;
+      if (principal) return enforce(policy, principal, exchange);
+      probe?.enter(exchange, 'allow', policy);
+      if (anonymous && policy.allowsAnonymous) return probe?.leave();
+      throw anonymous ?? new Error('authorize() needs .use(authenticate(...)) before it.');
     },
   };
 }

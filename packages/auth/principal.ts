@@ -13,7 +13,7 @@ const typedByRoute = new WeakSet<Resolver>();
 
 /** In a route's own `args`, `principal()` is typed to be absent for an anonymous caller, and so is. */
 export function forAnonymousToo(args: Resolvers): Resolvers {
-  const caller = resolver((context) => context.principal);
+  const caller = { ...resolver((context) => context.principal), kind: 'principal' };
   return Object.fromEntries(
     Object.entries(args).map(([name, one]) => [name, typedByRoute.has(one) ? caller : one]),
   );
@@ -49,7 +49,7 @@ export function principal(...schemes: Scheme[]): Resolver {
     if (!caller) throw sparedRefusal('principal()', request);
     return among('principal()', schemes, caller);
   });
-  const reader: Resolver = { ...plain, readsCaller: true };
+  const reader: Resolver = { ...plain, readsCaller: true, kind: 'principal' };
   if (schemes.length === 0) typedByRoute.add(reader);
   return reader;
 }

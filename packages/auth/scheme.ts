@@ -96,6 +96,11 @@ export function schemesIn(owner: string, callers: Callers): Scheme[] {
   return schemes;
 }
 
+/** The name of the function that made it. */
+export function kindOf({ settings: [maker] }: Scheme): string {
+  return String(maker).replace('()', '');
+}
+
 /** Whether `session()` made it. */
 export function isSession(scheme: Scheme | undefined): boolean {
   return scheme?.settings?.[0] === 'session';

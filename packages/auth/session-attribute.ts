@@ -40,5 +40,5 @@ export function sessionAttribute(name: string, schema: Schema): Resolver {
       );
     });
   });
-  return { ...reader, readsCaller: true };
+  return { ...reader, readsCaller: true, kind: 'sessionAttribute' };
 }

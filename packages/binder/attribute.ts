@@ -18,7 +18,7 @@ export function attribute(name: string, schema: Schema): Resolver {
     throw new TypeError('attribute() takes a name and a zod 4 schema.');
   }
   const validate = validator(schema, 'json');
-  return resolver(async ({ request }) => {
+  const reader = resolver(async ({ request }) => {
     const { internal, context } = (request as Exchange).middy ?? {};
     const holder = [internal, context].find((one) => one && Object.hasOwn(one, name));
     // Middy's own middlewares leave promises there.
@@ -28,4 +28,5 @@ export function attribute(name: string, schema: Schema): Resolver {
       `The attribute "${name}" does not fit its schema: ${describeIssues(result.issues)}`,
     );
   });
+  return { ...reader, kind: 'attribute' };
 }

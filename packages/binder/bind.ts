@@ -75,6 +75,8 @@ export function bindPlan<Args>(
     name: 'gatebind-bind',
     before(request) {
       const exchange = exchangeOf(request, 'bind()');
+      const { probe } = exchange;
+      if (consumes || plan.stages[0]) probe?.enter(exchange, 'bind', plan.stages[0]);
       exchange.check = check && 'ahead';
       if (consumes) bindingOf(exchange).consumes = consumes;
       for (const prepare of plan.preparations) prepare(exchange);
@@ -85,11 +87,14 @@ export function bindPlan<Args>(
         exchange.args = Object.assign(exchange.args ?? {}, args);
         request.event.args = exchange.args as Args;
         exchange.check = check && 'running';
+        if (check) probe?.enter(exchange, 'check');
         return andThen(check ? check(args, { principal: exchange.principal }) : true, (allowed) => {
           if (allowed !== true) throw forbidden(Object(check).refusal ?? 'check did not give true');
           exchange.check = undefined;
           // Ahead of the handler, so that nothing is done for a client that cannot read the answer.
+          if (negotiate) probe?.enter(exchange, 'accept');
           negotiate?.(exchange);
+          probe?.leave();
         });
       });
     },
@@ -104,6 +109,7 @@ function runStage(
 ): Awaitable<unknown[]> {
   const steps = plan.stages[stage];
   if (!steps) return values;
+  if (stage > 0) exchange.probe?.enter(exchange, 'load', steps);
   const pending: Promise<void>[] = [];
   // Kept by index, so that errors are listed in the order of the arguments.
   const failures: unknown[] = [];

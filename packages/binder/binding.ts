@@ -1,4 +1,4 @@
-import { type HttpRequest, isThenable, type Principal } from '../http/index.ts';
+import { type Exchange, type HttpRequest, isThenable, type Principal } from '../http/index.ts';
 import { type Converter, converterFor } from './content.ts';
 import { type Input, type Resolver, type ResolverContext, readSame } from './resolver.ts';
 
@@ -28,7 +28,10 @@ export function bindingOf(request: HttpRequest & { [BINDING]?: Binding }): Bindi
 /** Runs a resolver again only for another caller, or under a name that changes what it reads. */
 export function resolveOnce(resolver: Resolver, context: ResolverContext<never>): unknown {
   const { request, inputs, principal } = context;
-  return once(request, { by: resolver, inputs, principal }, () => resolver.resolve(context));
+  const swapped = (request as Exchange).probe?.swapFor?.(resolver);
+  return once(request, { by: resolver, inputs, principal }, () =>
+    swapped ? swapped(context as never) : resolver.resolve(context),
+  );
 }
 
 /** Parses once, however many arguments read the body. An absent body is `undefined`. */

@@ -40,8 +40,7 @@ export function body(...given: unknown[]): Resolver {
   return resolver({
     input: (): Input => ({ in: 'body', name: field, schema }),
     resolve({ request }) {
-      byDefault ??=
-        field === undefined && isText(schema) ? [...DEFAULT_BODIES, TEXT_BODY] : DEFAULT_BODIES;
+      byDefault ??= defaultBodiesFor(field, schema);
       return andThen(contentOf(request, byDefault, schema._zod.optin !== undefined), (content) => {
         if (content instanceof TextContent) return content.bind(target);
         return target.fromJson(field === undefined ? content : fieldOf(content, field));
@@ -50,8 +49,9 @@ export function body(...given: unknown[]): Resolver {
   });
 }
 
-function isText(schema: Schema): boolean {
-  return alternativesOf(schema).some((option) => definitionOf(option).type === 'string');
+export function defaultBodiesFor(field: string | undefined, schema: Schema): readonly Converter[] {
+  const isText = alternativesOf(schema).some((option) => definitionOf(option).type === 'string');
+  return field === undefined && isText ? [...DEFAULT_BODIES, TEXT_BODY] : DEFAULT_BODIES;
 }
 
 function fieldOf(json: unknown, field: string): unknown {

@@ -16,10 +16,11 @@ interface ClientIpOptions {
 export function clientIp(options: ClientIpOptions = {}): Resolver<string, never> {
   checkOptions('clientIp()', options, ['trustedProxies']);
   const addressOf = addressReader('clientIp()', options.trustedProxies ?? []);
-  return resolver(({ request }) => {
+  const reader = resolver(({ request }) => {
     const address = addressOf(request);
     if (address !== undefined) return address;
     const where = request.source === 'alb' ? 'X-Forwarded-For' : 'sourceIp';
     throw fault(`clientIp(): the event has no address in ${where}.`);
   });
+  return { ...reader, kind: 'clientIp' };
 }

@@ -1,4 +1,5 @@
 import {
+  type Exchange,
   errorName,
   type FieldError,
   type HttpRequest,
@@ -42,7 +43,7 @@ export function entity(load: Load<never, unknown>, key: Needs): Resolver {
   if (typeof load !== 'function' || !key) {
     throw new TypeError('entity() takes a load function and a resolver for its key.');
   }
-  return resolver({
+  const reader = resolver({
     needs: key,
     async resolve({ needs, inputs, request, principal }) {
       if (needs === undefined || needs === null) return needs;
@@ -50,8 +51,9 @@ export function entity(load: Load<never, unknown>, key: Needs): Resolver {
       const keys: unknown[] = isList ? needs : [needs];
       const { fields } = request.limits;
       if (keys.length > fields) throw invalid([blame(inputs, [], `More than ${fields} keys`)]);
+      const loader = (request as Exchange).probe?.swapFor?.(load) ?? load;
       const found = await Promise.all(
-        keys.map((one) => loadOnce(load, one, { request, principal })),
+        keys.map((one) => loadOnce(loader as typeof load, one, { request, principal })),
       );
       const errors = found.flatMap((item, index) => {
         if (item instanceof Problem) throw item;
@@ -64,6 +66,7 @@ export function entity(load: Load<never, unknown>, key: Needs): Resolver {
       return isList ? found : found[0];
     },
   });
+  return { ...reader, kind: 'entity' };
 }
 
 /** The part of a key that names the entity. A header or cookie beside it only scopes it to a tenant. */
@@ -78,8 +81,12 @@ function blame(inputs: readonly Input[], below: readonly number[], detail: strin
   return { in: location, name: errorName(location, at), detail };
 }
 
+export function isNamedByPath(inputs: readonly Input[]): boolean {
+  return naming(inputs)?.in === 'path';
+}
+
 function missing(inputs: readonly Input[], errors: readonly FieldError[]): Problem {
-  if (naming(inputs)?.in === 'path') return notFound(errors);
+  if (isNamedByPath(inputs)) return notFound(errors);
   const detail = 'The request refers to something that does not exist.';
   return new Problem(422, 'unknown_reference', detail, inputs.length > 0 ? { errors } : {});
 }

@@ -3,7 +3,7 @@ export { type Attempt, attempt } from './attempt.ts';
 export { attribute } from './attribute.ts';
 export { bind, bindPlan, type Check, checkBindOptions, type MediaOptions } from './bind.ts';
 export { bindingOf, contentOf } from './binding.ts';
-export { body, DEFAULT_BODIES } from './body.ts';
+export { body, DEFAULT_BODIES, defaultBodiesFor } from './body.ts';
 export { clientIp } from './client-ip.ts';
 export {
   type BodyTarget,
@@ -13,7 +13,7 @@ export {
   TextContent,
   type Write,
 } from './content.ts';
-export { entity } from './entity.ts';
+export { entity, isNamedByPath } from './entity.ts';
 export { accepted, MOST_ERRORS } from './failure.ts';
 export { fieldReader } from './field-reader.ts';
 export {
@@ -27,12 +27,14 @@ export {
 export { parseJson } from './json.ts';
 export { matrix } from './matrix.ts';
 export { cookie, header, path, query } from './parameters.ts';
-export { type Plan, planOf } from './plan.ts';
+export { argumentsOf, type Plan, planOf, type Step } from './plan.ts';
 export { rawBody, rawQuery } from './raw.ts';
 export {
   type Input,
+  isResolver,
   type PathVariablesOf,
   type Resolver,
+  type ResolverContext,
   type Resolvers,
   resolver,
   type ValueOf,

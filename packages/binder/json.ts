@@ -1,4 +1,4 @@
-import jsonBodyParser from '@middy/http-json-body-parser';
+import jsonBodyParser from '#middy/http-json-body-parser';
 import { checkBodySize, invalidBody, type Limits, type Problem, toJson } from '../http/index.ts';
 
 const middyParser = /* @__PURE__ */ jsonBodyParser({ disableContentTypeCheck: true });

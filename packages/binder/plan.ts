@@ -11,6 +11,8 @@ import { isSchema } from './schema-tree.ts';
 /** One run of a resolver. Values are kept in an array, at each step's `index`. */
 export interface Step {
   readonly index: number;
+  /** The first name that it is bound under. */
+  readonly key: string;
   readonly stage: number;
   readonly resolver: Resolver;
   readonly inputs: readonly Input[];
@@ -26,6 +28,11 @@ export interface Plan {
   readonly inputs: readonly Input[];
   readonly preparations: readonly NonNullable<Resolver['prepare']>[];
   readonly args: Gather;
+}
+
+/** The step that gives each argument, by the argument's name. */
+export function argumentsOf({ stages, args }: Plan): Record<string, Step> {
+  return args(stages.flat().sort((a, b) => a.index - b.index)) as Record<string, Step>;
 }
 
 export function planOf(owner: string, args: Resolvers): Plan {
@@ -46,7 +53,7 @@ export function planOf(owner: string, args: Resolvers): Plan {
     const same = steps.find((step) => step.resolver === resolver && readSame(step.inputs, inputs));
     if (same) return same;
     const stage = Math.max(-1, ...needed.map((step) => step.stage)) + 1;
-    const step = { index: steps.length, stage, resolver, inputs, needs };
+    const step = { index: steps.length, key, stage, resolver, inputs, needs };
     steps.push(step);
     return step;
   }

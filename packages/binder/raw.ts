@@ -8,7 +8,7 @@ import { type Resolver, resolver } from './resolver.ts';
  * args: { signed: rawBody(), event: body(PaymentEvent) }
  */
 export function rawBody(): Resolver<Buffer, never> {
-  return resolver(({ request }) => request.bytes());
+  return { ...resolver(({ request }) => request.bytes()), kind: 'rawBody' };
 }
 
 /**
@@ -19,5 +19,5 @@ export function rawBody(): Resolver<Buffer, never> {
  * args: { search: rawQuery() }
  */
 export function rawQuery(): Resolver<string, never> {
-  return resolver(({ request }) => queryStringOf(request));
+  return { ...resolver(({ request }) => queryStringOf(request)), kind: 'rawQuery' };
 }

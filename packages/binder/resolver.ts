@@ -39,6 +39,8 @@ export interface Resolver<Value = unknown, PathVariable = unknown> {
   readonly prepare?: (exchange: Exchange) => void;
   /** Keeps it off a public route. Not for use outside gatebind. */
   readonly readsCaller?: true;
+  /** The function that made it, where `input` does not tell. Not for use outside gatebind. */
+  readonly kind?: string;
   readonly [types]?: { readonly value: Value; readonly pathVariable: PathVariable };
 }
 

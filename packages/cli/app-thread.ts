@@ -1,8 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { type LogEntry, withDeadline } from '../http/index.ts';
-import { TIMEOUT_MS } from './call-lambda.ts';
+import { TIMEOUT_MS, UsageError } from '../local/index.ts';
 import type { Call, Launch, Loaded, Report } from './dev-protocol.ts';
-import { UsageError } from './usage-error.ts';
 
 interface Listeners {
   onRefusal(entry: LogEntry): void;

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, type BuildOptions, build, type Message } from 'esbuild';
-import { UsageError } from './usage-error.ts';
+import { UsageError } from '../local/index.ts';
 
 export type Exports = Readonly<Record<string, unknown>>;
 

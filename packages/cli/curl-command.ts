@@ -1,20 +1,20 @@
 import type { Scheme } from '../auth/index.ts';
+import { headerFor } from '../local/index.ts';
 import type { SampleBody } from './sample-body.ts';
 import type { SampleRequest } from './sample-request.ts';
 
 export function signed(
   request: SampleRequest,
-  { source }: Scheme,
+  scheme: Scheme,
   credential: string,
   origin: string,
 ): SampleRequest {
+  const { source } = scheme;
   const others = (pairs: SampleRequest['headers']) =>
     pairs.filter(([name]) => name.toLowerCase() !== source.name.toLowerCase());
   if (source.in === 'request') return request;
   if (source.in === 'header') {
-    const prefix = source.prefix?.replace(/./, (first) => first.toUpperCase());
-    const value = prefix ? `${prefix} ${credential}` : credential;
-    return { ...request, headers: [[source.name, value], ...others(request.headers)] };
+    return { ...request, headers: [headerFor(scheme, credential), ...others(request.headers)] };
   }
   const isSafe = ['GET', 'HEAD', 'OPTIONS'].includes(request.method);
   return {

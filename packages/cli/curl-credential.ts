@@ -1,8 +1,7 @@
 import type { Policy } from '../api/index.ts';
 import type { LocalCaller } from '../auth/index.ts';
 import { Exchange, readOptions } from '../http/index.ts';
-import type { DeclaredScheme } from './local-app.ts';
-import { type LocalIssuer, mint } from './mint.ts';
+import { type DeclaredScheme, type LocalIssuer, mint } from '../local/index.ts';
 import { sampleOf } from './sample-value.ts';
 import type { CurlChoices } from './setup-file.ts';
 

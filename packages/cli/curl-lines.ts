@@ -1,12 +1,11 @@
 import type { Policy, Route } from '../api/index.ts';
 import type { Scheme } from '../auth/index.ts';
+import { type LocalIssuer, messageOf } from '../local/index.ts';
 import { curl, signed, withSignature } from './curl-command.ts';
 import { callerFor, working } from './curl-credential.ts';
 import type { LocalApp } from './local-app.ts';
-import type { LocalIssuer } from './mint.ts';
 import { type SampleRequest, sampleRequest } from './sample-request.ts';
 import type { CurlChoices } from './setup-file.ts';
-import { messageOf } from './usage-error.ts';
 
 /** An app, with its setup file's `callers` and `samples`. */
 type Subject = LocalApp & CurlChoices;

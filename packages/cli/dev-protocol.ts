@@ -1,6 +1,6 @@
 import type { GatewayKind, GatewayPlan, GatewayResponse } from '../gateway/index.ts';
 import type { LogEntry } from '../http/index.ts';
-import type { LocalIssuer } from './mint.ts';
+import type { LocalIssuer } from '../local/index.ts';
 
 /** The local gateway's id, which the app's handler is told to trust. */
 export const LOCAL_API = 'local';

@@ -4,12 +4,11 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { TRUSTED_APIS } from '../auth/index.ts';
 import { gatewayResponses, planGateway, soleGuard } from '../gateway/index.ts';
 import { type LogEntry, REFUSALS } from '../http/index.ts';
+import { callLambda, type Lambda, messageOf, UsageError } from '../local/index.ts';
 import { importBundle } from './bundle.ts';
-import { callLambda } from './call-lambda.ts';
 import { curlLines, examplesOf } from './curl-lines.ts';
 import { type Call, type Launch, LOCAL_API, type Loaded, type Report } from './dev-protocol.ts';
-import { type Lambda, type LocalApp, startApp } from './local-app.ts';
-import { messageOf, UsageError } from './usage-error.ts';
+import { type LocalApp, startApp } from './local-app.ts';
 
 const report = (message: Report) => parentPort?.postMessage(message);
 

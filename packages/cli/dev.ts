@@ -6,12 +6,10 @@ import { newSecret } from '../auth/index.ts';
 import { gatewayServer } from '../emulator/index.ts';
 import type { GatewayKind } from '../gateway/index.ts';
 import type { LogEntry } from '../http/index.ts';
-import { startDynamoDb, useDynamoDb } from './embedded-dynamodb.ts';
+import { createIssuer, messageOf, startDynamoDb, UsageError, useDynamoDb } from '../local/index.ts';
 import { LiveApp } from './live-app.ts';
 import { filesOf } from './local-app.ts';
-import { createIssuer } from './mint.ts';
 import { requestLine } from './request-line.ts';
-import { messageOf, UsageError } from './usage-error.ts';
 import { watchApp } from './watch.ts';
 
 interface DevOptions {

@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { describeIssues } from '../binder/index.ts';
 import { isAuthorizerEvent, sourceOf } from '../http/index.ts';
+import { messageOf, UsageError } from '../local/index.ts';
 import { parseJsonFile } from './json-file.ts';
-import { messageOf, UsageError } from './usage-error.ts';
 
 export const Caller = z.strictObject({
   id: z.string().min(1),

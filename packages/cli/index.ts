@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
+import { messageOf, UsageError } from '../local/index.ts';
 import { HELP, OVERVIEW } from './help.ts';
 import { printable } from './report.ts';
-import { messageOf, UsageError } from './usage-error.ts';
 
 const OPTIONS = {
   help: { type: 'boolean', short: 'h' },

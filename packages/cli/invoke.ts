@@ -1,15 +1,13 @@
 import { newSecret } from '../auth/index.ts';
 import { isAuthorizerEvent } from '../http/index.ts';
+import { createIssuer, type Lambda, startDynamoDb, UsageError } from '../local/index.ts';
 import { buildAndImport } from './bundle.ts';
-import { startDynamoDb } from './embedded-dynamodb.ts';
 import { type EventFile, readEventFiles } from './event-file.ts';
-import { filesOf, type Lambda, type LocalApp, startApp } from './local-app.ts';
-import { createIssuer } from './mint.ts';
+import { filesOf, type LocalApp, startApp } from './local-app.ts';
 import { type FilledEvent, fillEvent } from './placeholders.ts';
 import { describeOutcome, summarise } from './report.ts';
 import { runAuthorizer } from './run-authorizer.ts';
 import { type Outcome, runEvent } from './run-event.ts';
-import { UsageError } from './usage-error.ts';
 
 const TOKEN_SECONDS = 300;
 

@@ -2,9 +2,8 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { z } from 'zod';
 import { type DynamoApiKeys, dynamoApiKeys } from '../dynamodb/index.ts';
 import { Problem } from '../http/index.ts';
-import { useDynamoDb } from './embedded-dynamodb.ts';
+import { messageOf, UsageError, useDynamoDb } from '../local/index.ts';
 import { printable } from './report.ts';
-import { messageOf, UsageError } from './usage-error.ts';
 
 export interface KeysFlags {
   readonly table?: string;

@@ -1,10 +1,10 @@
 import type { Gateway } from '../emulator/index.ts';
 import { type LogEntry, withDeadline } from '../http/index.ts';
+import { messageOf, type UsageError } from '../local/index.ts';
 import { type AppThread, startThread } from './app-thread.ts';
 import { gatewayFor } from './dev-gateway.ts';
 import type { Launch } from './dev-protocol.ts';
 import { printable } from './report.ts';
-import { messageOf, type UsageError } from './usage-error.ts';
 
 const PATIENCE_MS = 10_000;
 

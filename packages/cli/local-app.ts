@@ -1,23 +1,18 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { CreateTableCommandInput } from '@aws-sdk/client-dynamodb';
-import type { Context } from 'aws-lambda';
 import type { Authorizer } from '../api/index.ts';
+import { DECLARATIONS, type Declaration } from '../auth/index.ts';
 import {
-  DECLARATIONS,
-  type Declaration,
-  hashSecret,
-  type Reference,
-  type TableUse,
-} from '../auth/index.ts';
+  type DeclaredScheme,
+  type Lambda,
+  messageOf,
+  provideTables,
+  standInForSecrets,
+  UsageError,
+} from '../local/index.ts';
 import type { Exports } from './bundle.ts';
-import { createTables } from './embedded-dynamodb.ts';
 import { readSetup, type Setup } from './setup-file.ts';
-import { messageOf, UsageError } from './usage-error.ts';
-
-export type DeclaredScheme = Extract<Declaration, { kind: 'secret' | 'jwt' | 'signature' }>;
-export type Lambda = (event: unknown, context: Context) => unknown;
 
 export interface LocalApp {
   readonly handler: Lambda | undefined;
@@ -61,20 +56,13 @@ export async function startApp({
   const functions = functionsOf(String(files.at(-1)), modules.at(-1) ?? {});
   const setup = readSetup(String(files[0]), (files.length > 1 && modules[0]) || {});
 
-  for (const one of declared) {
-    if (one.kind !== 'reference' || !one.reference.standIn) continue;
-    const value = secretFor(one.reference, setup, runSecret);
-    one.reference.standIn(() => value);
-  }
+  standInForSecrets(declared, setup.secrets, runSecret);
   subscribe(DECLARATIONS, (message) => {
     const late = message as Declaration;
     if (late.kind === 'reference') late.reference.standIn?.(refuseLateSecret);
   });
   try {
-    const ofStores = declared.flatMap((one) =>
-      one.kind === 'table' ? [definitionOf(one.table)] : [],
-    );
-    await createTables([...setup.tables, ...ofStores] as CreateTableCommandInput[]);
+    await provideTables(declared, setup.tables);
     if (!isSeeded) await setup.seed?.();
   } catch (error) {
     throw new UsageError(`The local data could not be set up: ${messageOf(error)}`);
@@ -100,23 +88,8 @@ function functionsOf(file: string, exports: Exports) {
   return { handler, authorizer, declared };
 }
 
-/** A deployment sets the variable in `table: env('NAME')`, and so does a local run. */
-function definitionOf({ variable, label, definition }: TableUse): object {
-  if (variable && variable === label) process.env[variable] ||= `local-${variable.toLowerCase()}`;
-  return definition();
-}
-
 function refuseLateSecret(): never {
   throw new Error(
     'Make its reader at the top level of a module: a deployment grants only the secrets that it sees on import.',
   );
-}
-
-function secretFor({ name, field }: Reference, { secrets }: Setup, runSecret: string): string {
-  const given = Object.hasOwn(secrets, name) ? secrets[name] : undefined;
-  if (given === undefined) return hashSecret(JSON.stringify([runSecret, name, field]));
-  const value = field === undefined ? given : Object(given)[field];
-  if (typeof value === 'string') return value;
-  const shape = field === undefined ? 'a string' : `an object with a string under "${field}"`;
-  throw new UsageError(`The local secret "${name}" must be ${shape}.`);
 }

@@ -1,8 +1,14 @@
-import { Exchange, readOptions } from '../http/index.ts';
+import {
+  type DeclaredScheme,
+  type LambdaEvent,
+  type LocalIssuer,
+  messageOf,
+  mint,
+  schemeNamed,
+  UsageError,
+  withSignature,
+} from '../local/index.ts';
 import type { EventFile } from './event-file.ts';
-import type { DeclaredScheme } from './local-app.ts';
-import { type LocalIssuer, mint, schemeNamed } from './mint.ts';
-import { messageOf, UsageError } from './usage-error.ts';
 
 export interface FilledEvent extends EventFile {
   /** Puts the placeholders back, in text that is about to be printed. */
@@ -50,32 +56,21 @@ export async function fillEvent(
   }
   const [spare] = unused;
   if (spare) throw new UsageError(`${source.file}: no header or cookie holds {{${spare}}}.`);
-  if (source.signWith !== undefined) await addSignature(source, event, schemes);
+  const signed = source.signWith === undefined ? event : await addSignature(source, event, schemes);
   // A very short static key would blank out ordinary words.
   const hidden = [...secrets].filter(([, secret]) => secret.length >= 8);
   const conceal = (text: string) =>
     hidden.reduce((rest, [name, secret]) => rest.replaceAll(secret, `{{${name}}}`), text);
-  return { ...source, event, conceal };
+  return { ...source, event: signed, conceal };
 }
 
 async function addSignature(
   { file, signWith = '' }: EventFile,
-  event: Record<string, unknown>,
+  event: LambdaEvent,
   schemes: readonly DeclaredScheme[],
-): Promise<void> {
+): Promise<LambdaEvent> {
   try {
-    const declared = schemeNamed(schemes, signWith);
-    if (declared.kind !== 'signature') throw new Error(`"${signWith}" is no webhookSignature().`);
-    const signed = await declared.sign(new Exchange(event, readOptions({})).bytes());
-    const isStale = ([name]: [string, unknown]) => Object.hasOwn(signed, name.toLowerCase());
-    const kept = (map: unknown) => Object.entries(Object(map)).filter((entry) => !isStale(entry));
-    if (event.multiValueHeaders) {
-      const lists = Object.entries(signed).map(([name, value]) => [name, [value]]);
-      event.multiValueHeaders = Object.fromEntries([...kept(event.multiValueHeaders), ...lists]);
-    }
-    if (event.headers || !event.multiValueHeaders) {
-      event.headers = { ...Object.fromEntries(kept(event.headers)), ...signed };
-    }
+    return await withSignature(event, schemeNamed(schemes, signWith));
   } catch (error) {
     throw new UsageError(`${file} could not be signed: ${messageOf(error)}`);
   }

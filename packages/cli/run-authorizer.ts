@@ -1,6 +1,6 @@
 import { judge, Refusal } from '../emulator/index.ts';
-import { callLambda } from './call-lambda.ts';
-import type { Lambda, LocalApp } from './local-app.ts';
+import { callLambda, type Lambda } from '../local/index.ts';
+import type { LocalApp } from './local-app.ts';
 import type { FilledEvent } from './placeholders.ts';
 import { isExpected, type Outcome } from './run-event.ts';
 

@@ -1,6 +1,5 @@
 import { Exchange, isPayloadV2, readOptions } from '../http/index.ts';
-import { callLambda } from './call-lambda.ts';
-import type { Lambda } from './local-app.ts';
+import { callLambda, type Lambda } from '../local/index.ts';
 import type { FilledEvent } from './placeholders.ts';
 
 /** One entry of `--json`. */

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { describeIssues } from '../binder/index.ts';
+import { UsageError } from '../local/index.ts';
 import type { Exports } from './bundle.ts';
 import { Caller } from './event-file.ts';
-import { UsageError } from './usage-error.ts';
 
 const ForCurl = z.object({
   callers: z.record(z.string(), Caller).default({}),

@@ -2,9 +2,9 @@ import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { type BuildResult, context, type PluginBuild } from 'esbuild';
+import type { UsageError } from '../local/index.ts';
 import { buildError, bundleOptions } from './bundle.ts';
 import { SETUP_FILES } from './local-app.ts';
-import type { UsageError } from './usage-error.ts';
 
 /**
  * `files` are the setup file, with no extension, and the app. Builds them now, and again whenever a file that it imports changes. `onBuild` gets the

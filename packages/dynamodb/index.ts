@@ -1,3 +1,5 @@
+import '../bundling/index.ts';
+
 export { type DynamoApiKeys, dynamoApiKeys } from './api-keys.ts';
 export { type DynamoEntity, dynamoEntity } from './entity-loader.ts';
 export { type DynamoSessions, dynamoSessions } from './sessions.ts';

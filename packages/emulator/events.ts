@@ -1,7 +1,7 @@
 import { percentDecodeOrKeep } from '../http/index.ts';
 import { type Gateway, type HeaderList, headerValues, type Routed } from './config.ts';
 
-const ACCOUNT = '000000000000';
+export const ACCOUNT = '000000000000';
 
 const stageOf = ({ kind }: Gateway) => (kind === 'rest' ? 'prod' : '$default');
 
@@ -14,9 +14,7 @@ export function proxyEvent(routed: Routed, authorizer: object | undefined): obje
   const { gateway, request } = routed;
   const [type = ''] = headerValues(request.headers, 'content-type');
   const isRest = gateway.kind === 'rest';
-  const isBinary = isRest
-    ? isBinaryType(gateway, type)
-    : !/^text\/|^application\/(json|xml|javascript)/i.test(type);
+  const isBinary = isRest ? isBinaryType(gateway, type) : !isTextType(type);
   const isBase64Encoded = isBinary && request.body.length > 0;
   const body =
     request.body.toString(isBase64Encoded ? 'base64' : 'utf8') || (isRest ? null : undefined);
@@ -41,6 +39,11 @@ export function authorizerEvent(routed: Routed, identitySource: readonly string[
   return { version: '1.0', type: 'REQUEST', methodArn: arn, ...sources, ...payloadV1(routed) };
 }
 
+/** What an HTTP API, a Function URL and an ALB deliver as text, and not as base64. */
+export function isTextType(type: string): boolean {
+  return /^text\/|^application\/(json|xml|javascript)/i.test(type);
+}
+
 export function isBinaryType({ binaryMediaTypes = [] }: Gateway, header: string): boolean {
   const [type = ''] = header.toLowerCase().split(/\s*[;,]/);
   return ['*/*', type, type.replace(/\/.*/, '/*')].some((one) => binaryMediaTypes.includes(one));
@@ -57,7 +60,7 @@ function commonContext({ gateway, request }: Routed) {
   };
 }
 
-function payloadV1(routed: Routed) {
+export function payloadV1(routed: Routed) {
   const { gateway, request, route } = routed;
   const isRest = gateway.kind === 'rest';
   const query = [...new URLSearchParams(request.query)];
@@ -86,7 +89,7 @@ function payloadV1(routed: Routed) {
   };
 }
 
-function payloadV2(routed: Routed) {
+export function payloadV2(routed: Routed) {
   const { request, route } = routed;
   const routeKey = `${route.method} ${route.path}`;
   const path = percentDecodeOrKeep(request.path);
@@ -116,7 +119,10 @@ function payloadV2(routed: Routed) {
   };
 }
 
-function mapOf<T>(pairs: HeaderList, pick: (values: string[]) => T): Record<string, T> | undefined {
+export function mapOf<T>(
+  pairs: HeaderList,
+  pick: (values: string[]) => T,
+): Record<string, T> | undefined {
   const groups = new Map<string, string[]>();
   for (const [name, value] of pairs) groups.set(name, [...(groups.get(name) ?? []), value]);
   if (groups.size === 0) return undefined;

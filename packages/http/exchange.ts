@@ -5,6 +5,7 @@ import { BROKEN_ENCODING, type Decoded, type Fields } from './fields.ts';
 import type { Limits } from './limits.ts';
 import { readCookies, readHeaders, readPathParameters, readQuery } from './parameters.ts';
 import { readSegments } from './path.ts';
+import { PROBE, type Probe } from './probe.ts';
 import { invalid, type Problem } from './problem.ts';
 import type { Reply } from './reply.ts';
 import type { HttpRequest, Principal } from './request.ts';
@@ -21,6 +22,7 @@ export class Exchange implements HttpRequest {
   readonly source: EventSource;
   readonly method: string;
   readonly limits: Limits;
+  readonly probe: Probe | undefined;
   /** The key of the route that matched. */
   route: string | undefined;
   principal: Principal | undefined;
@@ -69,6 +71,9 @@ export class Exchange implements HttpRequest {
     this.#basePath = options.basePath;
     this.#body = body ?? '';
     this.#isBase64 = isBase64Encoded === true;
+    this.probe = (event as { [PROBE]?: Probe })[PROBE];
+    this.probe?.enter(this, 'read');
+    this.probe?.leave();
   }
 
   get segments(): readonly Decoded[] {

@@ -10,7 +10,13 @@ export {
   isPreflight,
 } from './cors.ts';
 export { abortAfter, withDeadline } from './deadline.ts';
-export { type HttpEvent, isAuthorizerEvent, isPayloadV2, sourceOf } from './event.ts';
+export {
+  type EventSource,
+  type HttpEvent,
+  isAuthorizerEvent,
+  isPayloadV2,
+  sourceOf,
+} from './event.ts';
 export { Exchange, type ReadOptions } from './exchange.ts';
 export {
   type Decoded,
@@ -50,6 +56,7 @@ export {
   isToken,
 } from './options.ts';
 export { splitPath, tailEqualTo } from './path.ts';
+export { PROBE, type Probe, type StepName } from './probe.ts';
 export {
   type FieldError,
   fault,

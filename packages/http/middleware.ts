@@ -91,12 +91,15 @@ export function http(options: MiddlewareOptions = {}): MiddlewareObj {
       const exchange = open(request);
       if (exchange.source === 'alb' && !exchange.event.headers) lendHeaders(request, exchange);
       if (!template) return;
+      exchange.probe?.enter(exchange, 'match', path);
       const params = matchTemplate(template, exchange.segments);
       if (!params) throw noRoute();
       exchange.params = params;
+      exchange.probe?.leave();
     },
     after(request) {
       const exchange = open(request);
+      exchange.probe?.enter(exchange, 'respond', request.response);
       return andThen(answer(exchange, request.response), (result) => {
         request.response = result;
         return audit?.record(exchange, 'handler', result.statusCode);
@@ -105,6 +108,7 @@ export function http(options: MiddlewareOptions = {}): MiddlewareObj {
     async onError(request) {
       // Where the event is not HTTP, `open` throws again and so fails the invocation.
       const exchange = open(request);
+      exchange.probe?.stop(request.error);
       // The negotiated type suits the route's results, and may not suit an error's.
       exchange.write = undefined;
       try {

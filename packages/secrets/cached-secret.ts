@@ -57,6 +57,7 @@ export function cachedSecret(
 
   function standIn(local: () => string): void {
     source = async () => local();
+    cache = undefined;
   }
 
   return withReference(read, { from, name, variable, field, standIn });

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Context } from 'aws-lambda';
 import { withDeadline } from '../http/index.ts';
-import type { Lambda } from './local-app.ts';
+
+export type Lambda = (event: unknown, context: Context) => unknown;
 
 /** API Gateway's own limit. */
 export const TIMEOUT_MS = 29_000;
@@ -12,7 +13,7 @@ export async function callLambda(lambda: Lambda, event: unknown): Promise<unknow
     awsRequestId: randomUUID(),
     functionName: 'local',
     functionVersion: '$LATEST',
-    invokedFunctionArn: `arn:aws:lambda:${process.env.AWS_REGION}:000000000000:function:local`,
+    invokedFunctionArn: `arn:aws:lambda:${process.env.AWS_REGION ?? 'us-east-1'}:000000000000:function:local`,
     memoryLimitInMB: '1024',
     getRemainingTimeInMillis: () => deadline - Date.now(),
   };

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
-import { LOCAL_KID, type LocalCaller } from '../auth/index.ts';
-import type { DeclaredScheme } from './local-app.ts';
+import { type Declaration, LOCAL_KID, type LocalCaller } from '../auth/index.ts';
+
+export type DeclaredScheme = Extract<Declaration, { kind: 'secret' | 'jwt' | 'signature' }>;
 
 export type LocalIssuer = Awaited<ReturnType<typeof createIssuer>>;
 

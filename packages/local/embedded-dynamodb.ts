@@ -1,20 +1,34 @@
 import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import {
-  CreateTableCommand,
-  type CreateTableCommandInput,
-  DescribeTableCommand,
-  DynamoDBClient,
-  ListTablesCommand,
-} from '@aws-sdk/client-dynamodb';
-import dynalite from 'dynalite';
+import type { CreateTableCommandInput } from '@aws-sdk/client-dynamodb';
 import { messageOf, UsageError } from './usage-error.ts';
 
-/** Starts an in-memory DynamoDB on loopback, and points every AWS client in this process at it. */
+// Loaded when needed, so that a test with no table waits for neither this nor the engine.
+const sdk = () => import('@aws-sdk/client-dynamodb');
+
+let engine: Server | undefined;
+let address: Promise<string> | undefined;
+
+/**
+ * Starts an empty, in-memory DynamoDB on loopback, and points every AWS client in this process at
+ * it. A client keeps the first address that it finds, so a later one takes the place of this one.
+ */
 export async function startDynamoDb(): Promise<string> {
-  const server = dynalite({ createTableMs: 0 }).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return pointAt(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+  const { default: dynalite } = await import('dynalite');
+  engine = dynalite({ createTableMs: 0 });
+  address ??= listen();
+  return pointAt(await address);
+}
+
+/** It keeps no process alive, so a test need not stop it. */
+async function listen(): Promise<string> {
+  const server = createServer((request, response) => engine?.emit('request', request, response));
+  server.on('connection', (socket) => socket.unref());
+  // A connection that it closed as idle could be in use again before the client has heard.
+  server.keepAliveTimeout = 0;
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return `http://127.0.0.1:${(server.unref().address() as AddressInfo).port}`;
 }
 
 /** The same, for a DynamoDB that the user runs. */
@@ -28,6 +42,7 @@ export async function useDynamoDb(url: string): Promise<string> {
     throw new UsageError('--dynamodb takes a URL on this machine, such as http://127.0.0.1:8000.');
   }
   pointAt(origin);
+  const { DynamoDBClient, ListTablesCommand } = await sdk();
   try {
     const abortSignal = AbortSignal.timeout(10_000);
     await new DynamoDBClient({ maxAttempts: 1 }).send(new ListTablesCommand({}), { abortSignal });
@@ -46,6 +61,8 @@ function pointAt(endpoint: string): string {
     AWS_ACCESS_KEY_ID: 'local',
     AWS_SECRET_ACCESS_KEY: 'local',
     AWS_EC2_METADATA_DISABLED: 'true',
+    // On Node 20 the SDK's notice about its own future versions would bury the result.
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
     AWS_IGNORE_CONFIGURED_ENDPOINT_URLS: 'false',
     AWS_ENDPOINT_URL_DYNAMODB: endpoint,
     // A client for any other service then fails here, and does not reach AWS.
@@ -57,6 +74,7 @@ function pointAt(endpoint: string): string {
 /** A table that exists is left as it is, so where two definitions name one, the first is used. */
 export async function createTables(definitions: readonly CreateTableCommandInput[]): Promise<void> {
   if (definitions.length === 0) return;
+  const { CreateTableCommand, DescribeTableCommand, DynamoDBClient } = await sdk();
   const client = new DynamoDBClient({});
   for (const definition of definitions) {
     const { TableName } = definition;
@@ -71,4 +89,5 @@ export async function createTables(definitions: readonly CreateTableCommandInput
       throw new UsageError(`The table ${TableName} could not be created: ${messageOf(error)}`);
     }
   }
+  client.destroy();
 }

@@ -1,0 +1,89 @@
+import type { Api } from '../api/index.ts';
+import { eventFrom } from '../emulator/index.ts';
+import type { Probe } from '../http/index.ts';
+import { callLambda, type Lambda, Trace } from '../local/index.ts';
+import {
+  type CallOptions,
+  checkCallOptions,
+  sentFor,
+  type TestCaller,
+  withDefaults,
+} from './call-options.ts';
+import { checkCaller, credentialFor, withCredentials } from './credentials.ts';
+import { provideForApp } from './local-aws.ts';
+import { replacementsOf, withSwaps } from './swap.ts';
+import { responseOf, type TestResponse } from './test-response.ts';
+
+export interface TestApi {
+  /** Runs a request such as `GET /invoices?status=draft` through the handler. */
+  call<Json = unknown>(request: string, options?: CallOptions): Promise<TestResponse<Json>>;
+  /** A real token, key or session, to send in several calls. */
+  credential(caller: TestCaller): Promise<string>;
+}
+
+type Handler = (event: never, context: never) => unknown;
+
+/**
+ * Calls an API, or any handler, as Lambda would. `defaults` apply to each call.
+ *
+ * @example
+ * const { status, json } = await testApi(api).call('GET /invoices/7', { as: { id: 'clerk' } });
+ */
+export function testApi(subject: Api | Handler, defaults: CallOptions = {}): TestApi {
+  const { handler, authorizer }: Partial<Api> = Object(
+    typeof subject === 'function' ? { handler: subject } : subject,
+  );
+  if (typeof handler !== 'function')
+    throw new TypeError('testApi() takes what createApi() gives, or a handler.');
+  checkCallOptions('testApi()', defaults);
+
+  return {
+    async call(request, own = {}) {
+      checkCallOptions('call()', own);
+      const options = withDefaults(defaults, own);
+      const { source = 'rest', swaps = [] } = options;
+      if (typeof options.as?.scheme === 'string' && authorizer)
+        checkName(options.as.scheme, authorizer);
+      const trace = Object.assign(new Trace(), standIns(options));
+      const bare = eventFrom(source, await sentFor(request, options));
+      await provideForApp();
+      const result = await withSwaps(swaps, async () => {
+        const event = await withCredentials(bare, options, authorizer);
+        return JSON.stringify(await callLambda(handler as Lambda, trace.attachTo(event)));
+      });
+      if (!trace.isAttached && (options.as || swaps.length > 0)) {
+        throw new Error(
+          'as and swaps had no effect: the handler has no http(), or passes on a deep copy of its event.',
+        );
+      }
+      return responseOf(JSON.parse(result ?? 'null'), trace.finish('handler'));
+    },
+
+    async credential(caller) {
+      const { swaps = [] } = defaults;
+      const make = () => credentialFor('credential()', caller, { authorizer, swaps });
+      return (await withSwaps(swaps, make)).credential;
+    },
+  };
+}
+
+/** A misspelt name would otherwise pass for the 401 that a test expects. */
+function checkName(name: string, { spec }: Api['authorizer']): void {
+  const known = [...new Set(spec.schemes.map((scheme) => scheme.name))];
+  if (known.includes(name)) return;
+  throw new TypeError(`as: the API has no scheme named "${name}". It has ${known.join(', ')}.`);
+}
+
+function standIns({ as, swaps = [] }: CallOptions): Pick<Probe, 'swapFor' | 'callerAmong'> {
+  const identity = as && checkCaller('as', as);
+  return {
+    swapFor: (original) =>
+      replacementsOf(original, swaps).find((one) => typeof one === 'function') as Handler,
+    callerAmong(schemes) {
+      const wanted: unknown = as?.scheme;
+      const scheme = schemes.find((one) => [undefined, one, one.name].some((it) => it === wanted));
+      if (!identity || !scheme) return undefined;
+      return { scheme, principal: { scheme: scheme.name, ...identity, claims: Object(as.claims) } };
+    },
+  };
+}
