@@ -16,6 +16,7 @@ const list = route('GET /invoices', {
     minCents: query(z.int().min(0).default(0)),
   },
   returns: z.array(Invoice),
+  docs: { summary: 'List invoices' },
   handler: async ({ org, status, minCents }) =>
     (await listInvoices(org)).filter(
       (one) => status.includes(one.status) && one.totalCents >= minCents,
@@ -27,6 +28,7 @@ const read = route('GET /invoices/{invoiceId}', {
   allow: mayRead,
   args: { invoice },
   returns: Invoice,
+  docs: { summary: 'Read an invoice' },
   handler: ({ invoice }) => invoice,
 });
 
@@ -39,6 +41,10 @@ const create = route('POST /invoices', {
   },
   check: ({ customer }, { principal }) => customer.org === principal.claims.org,
   returns: Invoice,
+  docs: {
+    summary: 'Create a draft',
+    responses: { 201: { description: 'The new invoice.', headers: { Location: 'Its path.' } } },
+  },
   async handler({ draft }, { principal }) {
     const created: StoredInvoice = {
       ...draft,
@@ -59,6 +65,7 @@ const approve = route('POST /invoices/{invoiceId}/approve', {
   allow: hasRole('billing'),
   args: { invoice, note: body('note', z.string().max(500).optional()) },
   returns: Invoice,
+  docs: { summary: 'Approve a draft', problems: { already_approved: 409 } },
   handler: ({ invoice, note }, { principal }) =>
     approveInvoice(invoice, { by: principal.id, note }),
 });

@@ -7,11 +7,13 @@ export const Customer = z.object({
   name: z.string(),
 });
 
-const Line = z.object({
-  description: z.string().min(1).max(200),
-  quantity: z.int().min(1).max(10_000),
-  unitCents: z.int().min(0).max(100_000_000),
-});
+const Line = z
+  .object({
+    description: z.string().min(1).max(200),
+    quantity: z.int().min(1).max(10_000),
+    unitCents: z.int().min(0).max(100_000_000),
+  })
+  .meta({ id: 'Line' });
 
 export const InvoiceDraft = z.object({
   customerId: z.string().min(1),
@@ -22,7 +24,11 @@ export const InvoiceDraft = z.object({
 export const Status = z.enum(['draft', 'approved']);
 
 /** What callers see. */
-export const Invoice = InvoiceDraft.extend({ id: z.uuid(), status: Status, totalCents: z.int() });
+export const Invoice = InvoiceDraft.extend({
+  id: z.uuid(),
+  status: Status,
+  totalCents: z.int(),
+}).meta({ id: 'Invoice' });
 
 /** What is stored. Routes that return `Invoice` never send the extra fields. */
 export const StoredInvoice = Invoice.extend({

@@ -6,6 +6,7 @@ import {
   type HttpResponse,
   type Problem,
 } from '../http/index.ts';
+import type { ApiDocs } from './docs.ts';
 import type { Route } from './route.ts';
 import type { Endpoint } from './router.ts';
 
@@ -26,6 +27,7 @@ export interface AuthorizerSpec extends AuthorizerOptions {
   readonly api?: {
     readonly routes: readonly Route[];
     readonly endpoints: readonly Endpoint[];
+    readonly docs: ApiDocs | undefined;
     endpointAt(method: string, segments: readonly string[]): Endpoint | undefined;
     /** What `onRefusal` makes of a problem, if the API has that hook and it changes this one. */
     readonly reshape: ((problem: Problem) => HttpResponse | undefined) | undefined;

@@ -23,6 +23,7 @@ import {
   type AuthorizerOptions,
   checkAuthorizerOptions,
 } from './authorizer-types.ts';
+import type { ApiDocs } from './docs.ts';
 import type { Route } from './route.ts';
 import { type Carrier, type Chain, chainOf } from './route-chain.ts';
 import { corsOf } from './route-cors.ts';
@@ -44,6 +45,8 @@ interface ApiOptions extends HttpOptions {
   readonly cors?: CorsOptions;
   /** Gives each GET a HEAD route beside it, on a gateway too. The handler answers HEAD either way. */
   readonly head?: boolean;
+  /** For the OpenAPI document alone. */
+  readonly docs?: ApiDocs;
 }
 
 /** A request that reaches no route: one that is refused, or else a preflight. */
@@ -57,8 +60,22 @@ type Unrouted = Carrier & { problem?: Problem };
  * export const { handler, authorizer } = api;
  */
 export function createApi(options: ApiOptions): Api {
-  checkOptions('createApi()', options, ['routes', 'authorizer', 'cors', 'head', ...HTTP_OPTIONS]);
-  const { routes, authorizer = {}, cors: declaredCors, head = false, ...httpOptions } = options;
+  checkOptions('createApi()', options, [
+    'routes',
+    'authorizer',
+    'cors',
+    'head',
+    'docs',
+    ...HTTP_OPTIONS,
+  ]);
+  const {
+    routes,
+    authorizer = {},
+    cors: declaredCors,
+    head = false,
+    docs,
+    ...httpOptions
+  } = options;
   if (!Array.isArray(routes) || !routes.every((one) => one?.plan)) {
     throw new TypeError(
       "createApi() needs routes: a list of what route() gives, or a group's route(). Spread a version into it.",
@@ -74,6 +91,7 @@ export function createApi(options: ApiOptions): Api {
     cors: declaredCors,
     basePath: read.basePath,
     onRefusal: httpOptions.onRefusal,
+    docs,
   });
   const override = process.env[CORS_OVERRIDE];
   const cors = corsOf(routes, override ? JSON.parse(override) : declaredCors);

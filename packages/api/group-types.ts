@@ -1,5 +1,6 @@
 import type { Callers } from '../auth/index.ts';
 import type { Resolvers, Schema } from '../binder/index.ts';
+import type { GroupDocs } from './docs.ts';
 import type { Route } from './route.ts';
 import type { Auth, RouteBody, RouteKey, SharedOptions, SomeScheme } from './route-types.ts';
 
@@ -17,6 +18,8 @@ export interface GroupOptions<Path, A, Args extends Resolvers, Inherited = unkno
   extends SharedOptions<Path, A, Args, Inherited> {
   /** For each route that names none. A route may narrow it, and never widen it. */
   readonly auth?: A & SomeScheme<A>;
+  /** For the OpenAPI document alone. */
+  readonly docs?: GroupDocs;
 }
 
 /** Routes that share a prefix and options. */

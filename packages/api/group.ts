@@ -1,6 +1,7 @@
 import { allOf } from '../auth/index.ts';
 import { planOf, type Resolvers } from '../binder/index.ts';
 import { checkOptions, joinPaths } from '../http/index.ts';
+import { mergeDocs } from './docs.ts';
 import type { Group, GroupOptions } from './group-types.ts';
 import { GATES, ROUTE_OPTIONS, routeFrom, SHARED_OPTIONS, type Shared, splitKey } from './route.ts';
 import { checkShared } from './route-checks.ts';
@@ -68,6 +69,7 @@ function merge(owner: string, outer: Shared, inner: Shared): Shared {
     produces: inner.produces ?? outer.produces,
     renderers: both(inner.renderers, outer.renderers),
     errors: both(inner.errors, outer.errors),
+    docs: mergeDocs(outer.docs, inner.docs),
   };
 }
 

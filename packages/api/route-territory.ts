@@ -3,6 +3,7 @@ import { type CorsOptions, type OnRefusal, Problem, reshaped, splitPath } from '
 import type { Rule, Territory } from './authorizer.ts';
 import type { Question } from './authorizer-event.ts';
 import type { AuthorizerOptions } from './authorizer-types.ts';
+import type { ApiDocs } from './docs.ts';
 import { forecaster } from './forecast.ts';
 import { type Route, shapeOf, shapeOfKey } from './route.ts';
 import { corsOf } from './route-cors.ts';
@@ -20,6 +21,7 @@ interface Settings {
   readonly cors: CorsOptions | undefined;
   readonly basePath: readonly string[];
   readonly onRefusal: OnRefusal | undefined;
+  readonly docs: ApiDocs | undefined;
 }
 
 /** The most characters that a policy's resource may have. An ARN may have 1,600. */
@@ -29,7 +31,7 @@ const RESOURCE_LENGTH = 512;
 export function routeTerritory(
   routes: readonly Route[],
   router: Router,
-  { authorizer, cors, basePath, onRefusal }: Settings,
+  { authorizer, cors, basePath, onRefusal, docs }: Settings,
 ): Territory<EndpointRule> {
   const { endpoints } = router;
   const schemes = [...new Set(routes.flatMap((route) => route.schemes))];
@@ -61,6 +63,7 @@ export function routeTerritory(
       api: {
         routes,
         endpoints,
+        docs,
         endpointAt: (method, segments) => matched(router.find(method, segments)),
         cors: (override) => corsOf(routes, override ?? cors),
         // Made anew, since whoever asks may have loaded another copy of the class.

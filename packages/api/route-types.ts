@@ -21,6 +21,7 @@ import {
   type Reply,
 } from '../http/index.ts';
 import type { Condition } from './condition.ts';
+import type { RouteDocs } from './docs.ts';
 
 export const METHODS = [...HTTP_METHODS, 'ANY'] as const;
 
@@ -114,6 +115,8 @@ export interface RouteBody<Key, A, Args extends Resolvers, Returns, Inherited = 
   extends SharedOptions<Key, A, Args, Inherited> {
   /** Fields outside it are never sent, and a result that breaks it is a 500. */
   readonly returns?: Returns;
+  /** For the OpenAPI document alone. */
+  readonly docs?: RouteDocs;
   readonly handler: NoInfer<
     (
       args: ArgValues<Inherited & Args, A>,

@@ -8,6 +8,7 @@ import {
   type Schema,
 } from '../binder/index.ts';
 import { checkOptions, type Principal, parseTemplate, type TemplatePart } from '../http/index.ts';
+import type { RouteDocs } from './docs.ts';
 import { checkClosed, checkOpen, checkShared, checkVariables } from './route-checks.ts';
 import {
   type Auth,
@@ -33,6 +34,7 @@ export interface Shared extends CommonOptions {
   readonly authorizerCacheSeconds?: number;
   readonly args?: Resolvers;
   readonly check?: Gate['check'];
+  readonly docs?: RouteDocs | undefined;
   readonly [GATES]?: readonly Gate[];
 }
 
@@ -72,6 +74,7 @@ export const SHARED_OPTIONS = [
   'produces',
   'renderers',
   'errors',
+  'docs',
 ];
 
 export const ROUTE_OPTIONS = [...SHARED_OPTIONS, 'returns', 'handler'];

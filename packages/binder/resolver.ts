@@ -15,7 +15,7 @@ export interface Input {
   /** Set for a parameter within a path segment. */
   readonly matrix?: { readonly pathVariable: string | undefined };
   /** Set for an uploaded file, with the media types that it may have. */
-  readonly file?: { readonly types: readonly string[] };
+  readonly file?: { readonly types: readonly string[]; readonly multiple?: boolean | undefined };
 }
 
 export interface ResolverContext<Needed = undefined> {

@@ -23,11 +23,8 @@ export async function startThread(
   launch: Launch,
   { onRefusal, onCrash }: Listeners,
 ): Promise<AppThread> {
-  // The main thread has given the SDK's notice about old Node versions, if it applies.
-  const env = { ...process.env, AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true' };
   const worker = new Worker(new URL('./dev-worker.js', import.meta.url), {
     workerData: launch,
-    env,
   });
   const pending = new Map<number, { resolve(json: string): void; reject(error: Error): void }>();
   let state: 'loading' | 'serving' | 'retired' | 'ended' = 'loading';

@@ -57,6 +57,8 @@ export function buildError(errors: readonly Message[], fallback = ''): UsageErro
   const lines = errors.map(({ location, text }) =>
     location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text,
   );
+  const lacksPackage = errors.some(({ text }) => /^Could not resolve "[^./]/.test(text));
+  if (lacksPackage) lines.push('Run npm install, and name any package that package.json lacks.');
   return new UsageError(`The app could not be built.\n${lines.join('\n') || fallback}`);
 }
 
@@ -64,7 +66,7 @@ function explainImport(error: unknown): never {
   const frames = error instanceof Error ? (error.stack ?? '').split('\n') : [];
   const isUsers = (frame: string) =>
     /^\s+at .*:\d+/.test(frame) &&
-    !/node_modules|node:|[/\\](dist|packages)[/\\](http|binder|auth|api|jwt|dynamodb|secrets|cli)[/\\]/.test(
+    !/node_modules|node:|[/\\](dist|packages)[/\\](http|binder|auth|api|jwt|login|schemes|converters|results|dynamodb|redis|mysql|secrets|cli)[/\\]/.test(
       frame,
     );
   throw new UsageError(

@@ -8,7 +8,7 @@ import { type SampleRequest, sampleRequest } from './sample-request.ts';
 import type { CurlChoices } from './setup-file.ts';
 
 /** An app, with its setup file's `callers` and `samples`. */
-type Subject = LocalApp & CurlChoices;
+export type Subject = LocalApp & CurlChoices;
 
 export interface Example {
   readonly title: string;

@@ -27,11 +27,13 @@ export interface Loaded {
   /** Absent if those that have been printed still serve. */
   readonly curl: string | undefined;
   readonly hasSeed: boolean;
+  readonly hasRoutes: boolean;
 }
 
 export interface Call {
   readonly id: number;
-  readonly target: 'handler' | 'authorizer';
+  /** A function of the app, or one of `referenceCalls()`. */
+  readonly target: 'handler' | 'authorizer' | 'document' | 'callers' | 'signIn';
   /** JSON, as Lambda passes it. */
   readonly event: string;
 }

@@ -9,6 +9,7 @@ import { importBundle } from './bundle.ts';
 import { curlLines, examplesOf } from './curl-lines.ts';
 import { type Call, type Launch, LOCAL_API, type Loaded, type Report } from './dev-protocol.ts';
 import { type LocalApp, startApp } from './local-app.ts';
+import { referenceCalls } from './reference-calls.ts';
 
 const report = (message: Report) => parentPort?.postMessage(message);
 
@@ -38,11 +39,19 @@ async function start(launch: Launch): Promise<Loaded> {
       : await curlLines(subject, examples, issuer, launch.origin);
 
   subscribe(REFUSALS, (entry) => report({ kind: 'refusal', entry: entry as LogEntry }));
-  parentPort?.on('message', (call: Call) => answer(app[call.target] as Lambda, call));
+  const targets = { ...app, ...referenceCalls(subject, examples, launch) };
+  parentPort?.on('message', (call: Call) => answer(targets[call.target] as Lambda, call));
   const { schemes = [], api } = app.declared?.spec ?? {};
   const responses =
     launch.kind === 'rest' ? gatewayResponses(schemes, plan.cors, api?.reshape) : {};
-  return { plan, responses, printed, curl, hasSeed: app.setup.seed !== undefined };
+  return {
+    plan,
+    responses,
+    printed,
+    curl,
+    hasSeed: app.setup.seed !== undefined,
+    hasRoutes: api !== undefined,
+  };
 }
 
 /** A plain Middy handler has no routes, so it gets every request, and preflights unasked. */

@@ -9,6 +9,7 @@ import type { LogEntry } from '../http/index.ts';
 import { createIssuer, messageOf, startDynamoDb, UsageError, useDynamoDb } from '../local/index.ts';
 import { LiveApp } from './live-app.ts';
 import { filesOf } from './local-app.ts';
+import { referenceSite } from './reference-site.ts';
 import { requestLine } from './request-line.ts';
 import { watchApp } from './watch.ts';
 
@@ -31,12 +32,15 @@ export async function dev(
   const database = await (dynamodb === undefined ? startDynamoDb() : useDynamoDb(dynamodb));
   const issuer = await createIssuer(TOKEN_SECONDS);
   const refusals = new Map<string | undefined, LogEntry>();
+  const current = () => started.then(() => app.current());
+  const reference = referenceSite(async () => (await current()).thread);
   const server = gatewayServer(
-    () => started.then(() => app.gateway()),
+    async () => (await current()).gateway,
     (served) => {
       console.log(requestLine(served, refusals.get(served.request.id)));
       refusals.delete(served.request.id);
     },
+    reference.answer,
   );
   const origin = await listen(server, port);
   const launch = { files, kind, withAuthorizer, origin, issuer, runSecret: newSecret() };
@@ -48,7 +52,7 @@ export async function dev(
     watchApp(files, async (bundle) => {
       if (app.bundle) await app.reload(bundle);
       else if (bundle instanceof UsageError) reject(bundle);
-      else await app.start(bundle, heading).then(resolve, reject);
+      else await app.start(bundle, heading, origin + reference.address).then(resolve, reject);
       return app.bundle;
     }).catch(reject);
   });

@@ -1,50 +1,50 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { isIP } from 'node:net';
 import { join } from 'node:path';
-import { z } from 'zod';
+import { buffer } from 'node:stream/consumers';
+import type { z } from 'zod';
 import { describeIssues } from '../binder/index.ts';
 import { isAuthorizerEvent, sourceOf } from '../http/index.ts';
 import { messageOf, UsageError } from '../local/index.ts';
+import { Directions } from './directions.ts';
 import { parseJsonFile } from './json-file.ts';
-
-export const Caller = z.strictObject({
-  id: z.string().min(1),
-  roles: z.array(z.string()).optional(),
-  scopes: z.array(z.string()).optional(),
-  claims: z.record(z.string(), z.unknown()).optional(),
-});
-
-const Credential = Caller.extend({ scheme: z.string() });
-
-/** What an event file may hold under `gatebind`. The handler never sees it. */
-const Directions = z.strictObject({
-  expect: z.int().min(200).max(599).optional(),
-  credentials: z.record(z.string(), Credential).default({}),
-  signWith: z.string().optional(),
-});
 
 export interface EventFile extends z.output<typeof Directions> {
   readonly file: string;
   readonly event: Readonly<Record<string, unknown>>;
 }
 
-/** Reads every file before any is run, and reports all that are broken. */
-export function readEventFiles(paths: readonly string[]): EventFile[] {
+const STANDARD_INPUT = '-';
+
+/** Reads every file before any is run, and reports all that are broken. Bytes came on standard input. */
+export async function readEventFiles(given: readonly string[] | Buffer): Promise<EventFile[]> {
+  const paths = Buffer.isBuffer(given) ? [STANDARD_INPUT] : given;
+  const isAsked = paths.includes(STANDARD_INPUT);
+  const piped = Buffer.isBuffer(given) ? given : isAsked && (await buffer(process.stdin));
+  const bytesOf = (file: string) => (file === STANDARD_INPUT && piped) || readFileSync(file);
   const problems: string[] = [];
   function attempt<T>(path: string, read: (path: string) => T[]): T[] {
     try {
       return read(path);
     } catch (error) {
-      problems.push(`${path}: ${messageOf(error)}`);
+      problems.push(`${nameOf(path)}: ${messageOf(error)}`);
       return [];
     }
   }
   const files = paths.flatMap((path) => attempt(path, filesAt));
-  const events = files.flatMap((file) => attempt(file, () => [readEventFile(file)]));
+  const events = files.flatMap((file) =>
+    attempt(file, () => [readEventFile(nameOf(file), bytesOf(file))]),
+  );
   if (problems.length > 0) throw new UsageError(problems.join('\n'));
   return events;
 }
 
+function nameOf(path: string): string {
+  return path === STANDARD_INPUT ? 'standard input' : path;
+}
+
 function filesAt(path: string): string[] {
+  if (path === STANDARD_INPUT) return [path];
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) throw new Error('no such file or folder.');
   if (!stats.isDirectory()) return [path];
@@ -55,8 +55,8 @@ function filesAt(path: string): string[] {
     .map((name) => join(path, name));
 }
 
-function readEventFile(file: string): EventFile {
-  const json = parseJsonFile(readFileSync(file));
+function readEventFile(file: string, bytes: Buffer): EventFile {
+  const json = parseJsonFile(bytes);
   if (Array.isArray(json))
     throw new Error('the file holds a list. Put each event in a file of its own.');
   if (!isAuthorizerEvent(json)) sourceOf(json);
@@ -64,6 +64,7 @@ function readEventFile(file: string): EventFile {
     throw new Error('"path" holds a query. Move it to "queryStringParameters".');
   }
   const { gatebind = {}, ...event } = json as Record<string, unknown>;
+  mendAddress(event);
   const directions = Directions.safeParse(gatebind);
   if (directions.success) return { file, event, ...directions.data };
   const issues = directions.error.issues.map(({ path, message }) => ({
@@ -71,4 +72,13 @@ function readEventFile(file: string): EventFile {
     detail: message,
   }));
   throw new Error(describeIssues(issues));
+}
+
+/** The samples of SAM and the console have a range or a placeholder, where a source sends an address. */
+function mendAddress({ requestContext }: Record<string, unknown>): void {
+  for (const holder of [Object(requestContext).identity, Object(requestContext).http]) {
+    if (!/\/32$|^test-invoke-source-ip$|^IP$/.test(holder?.sourceIp)) continue;
+    const [address = ''] = String(holder.sourceIp).split('/');
+    holder.sourceIp = isIP(address) ? address : '127.0.0.1';
+  }
 }

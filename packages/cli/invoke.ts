@@ -1,7 +1,17 @@
 import { newSecret } from '../auth/index.ts';
 import { isAuthorizerEvent } from '../http/index.ts';
-import { createIssuer, type Lambda, startDynamoDb, UsageError } from '../local/index.ts';
+import {
+  createIssuer,
+  type Lambda,
+  requestIn,
+  startDynamoDb,
+  Trace,
+  UsageError,
+  withHeaders,
+} from '../local/index.ts';
 import { buildAndImport } from './bundle.ts';
+import { headersIn, withValues } from './curl-headers.ts';
+import { type DirectionFlags, directionsIn } from './directions.ts';
 import { type EventFile, readEventFiles } from './event-file.ts';
 import { filesOf, type LocalApp, startApp } from './local-app.ts';
 import { type FilledEvent, fillEvent } from './placeholders.ts';
@@ -9,15 +19,27 @@ import { describeOutcome, summarise } from './report.ts';
 import { runAuthorizer } from './run-authorizer.ts';
 import { type Outcome, runEvent } from './run-event.ts';
 
+interface InvokeFlags extends DirectionFlags {
+  readonly json?: boolean | undefined;
+  readonly explain?: boolean | undefined;
+  readonly header?: string[] | undefined;
+}
+
 const TOKEN_SECONDS = 300;
 
 /** Runs the events in order, against one set of tables. Gives the exit code. */
 export async function invoke(
   appFile: string,
-  eventPaths: readonly string[],
-  json: boolean,
+  given: readonly string[] | Buffer,
+  flags: InvokeFlags,
 ): Promise<number> {
-  const files = readEventFiles(eventPaths);
+  const { json, explain } = flags;
+  const [directions, headers] = [directionsIn(flags), withValues(headersIn(flags.header))];
+  const files = (await readEventFiles(given)).map((one) => ({
+    ...one,
+    ...directions,
+    event: headers.length > 0 ? withHeaders(one.event, headers) : one.event,
+  }));
   // Standard output is for the report alone, whichever logger the app uses.
   const print = process.stdout.write.bind(process.stdout);
   const write = process.stderr.write.bind(process.stderr);
@@ -42,22 +64,44 @@ export async function invoke(
     const issuer = await createIssuer(TOKEN_SECONDS);
     for (const file of files) {
       functionFor(file, app, appFile);
-      events.push(await fillEvent(file, app.schemes, issuer));
+      events.push(await fillEvent(file, app, issuer));
     }
     const outcomes: Outcome[] = [];
     for (const event of events) {
-      const lambda = functionFor(event, app, appFile);
-      const outcome = await (isAuthorizerEvent(event.event)
-        ? runAuthorizer(lambda, app, event)
-        : runEvent(lambda, event));
+      const outcome = await runOne(functionFor(event, app, appFile), app, event, explain);
       outcomes.push(outcome);
-      if (!json) print(`${describeOutcome(outcome)}\n\n`);
+      if (!json) print(`${describeOutcome(outcome, adviceOn(outcome, event))}\n\n`);
     }
     print(`${json ? JSON.stringify(outcomes, null, 2) : summarise(outcomes)}\n`);
     return outcomes.every((outcome) => outcome.ok) ? 0 : 1;
   } finally {
     process.stdout.write = print;
   }
+}
+
+async function runOne(
+  lambda: Lambda,
+  app: LocalApp,
+  filled: FilledEvent,
+  explain = false,
+): Promise<Outcome> {
+  const by = isAuthorizerEvent(filled.event) ? 'authorizer' : 'handler';
+  const trace = new Trace();
+  const traced: Lambda = (_, context) => lambda(trace.attachTo(filled.event), context);
+  const run = explain ? traced : lambda;
+  const outcome = await (by === 'authorizer'
+    ? runAuthorizer(run, app, filled)
+    : runEvent(run, filled));
+  if (!explain) return outcome;
+  const steps = trace.finish(by).map((step) => ({ ...step, detail: filled.conceal(step.detail) }));
+  return { ...outcome, steps };
+}
+
+/** The samples of SAM and the console have a body, and no type for it. */
+function adviceOn({ status, expected }: Outcome, { event }: FilledEvent): string | undefined {
+  if (status !== 415 || expected === 415 || requestIn(event).headers.all('content-type')[0])
+    return undefined;
+  return "The event names no type for its body. Add: -H 'Content-Type: application/json'";
 }
 
 function functionFor({ file, event }: EventFile, app: LocalApp, appFile: string): Lambda {

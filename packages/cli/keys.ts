@@ -3,7 +3,9 @@ import { z } from 'zod';
 import { type DynamoApiKeys, dynamoApiKeys } from '../dynamodb/index.ts';
 import { Problem } from '../http/index.ts';
 import { messageOf, UsageError, useDynamoDb } from '../local/index.ts';
+import { claimsOf } from './directions.ts';
 import { printable } from './report.ts';
+import { tableLines } from './table.ts';
 
 export interface KeysFlags {
   readonly table?: string;
@@ -24,8 +26,6 @@ export async function keys(
   subject: string,
   flags: KeysFlags,
 ): Promise<number> {
-  // On Node 20 the SDK's notice about its own future versions would bury the result.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   if (flags.dynamodb !== undefined) await useDynamoDb(flags.dynamodb);
   try {
     const { table, prefix } = flags;
@@ -56,7 +56,7 @@ async function create(store: DynamoApiKeys, id: string, flags: KeysFlags): Promi
     id,
     roles: flags.role,
     scopes: flags.scope,
-    claims: flags.claims === undefined ? undefined : claimsOf(flags.claims),
+    claims: claimsOf(flags.claims),
     expiresAt: flags.expires === undefined ? undefined : expiryOf(flags.expires),
   });
   // The key is alone on standard output, for `KEY=$(gatebind keys create ...)`.
@@ -82,17 +82,8 @@ async function list(store: DynamoApiKeys, _: string, { json }: KeysFlags): Promi
       key.roles.join(),
       key.scopes.join(),
     ]),
-  ].map((row) => row.map((cell) => printable(cell || '-').replace(/\s/g, ' ')));
-  const width = (column: number) =>
-    rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0);
-  const widths = rows[0]?.map((_, column) => width(column)) ?? [];
-  const lines = rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join('  ')
-      .trimEnd(),
-  );
-  console.log(json ? JSON.stringify(found, null, 2) : lines.join('\n'));
+  ];
+  console.log(json ? JSON.stringify(found, null, 2) : tableLines(rows).join('\n'));
   return 0;
 }
 
@@ -107,17 +98,6 @@ async function revoke(store: DynamoApiKeys, keyId: string): Promise<number> {
   if (isRevoked) console.log(`Revoked the key ${keyId}.`);
   else console.error(`The table has no key ${keyId}.`);
   return isRevoked ? 0 : 1;
-}
-
-function claimsOf(text: string): Record<string, unknown> {
-  let claims: unknown;
-  try {
-    claims = JSON.parse(text);
-  } catch {
-    claims = undefined;
-  }
-  if (typeof claims === 'object' && claims !== null && !Array.isArray(claims)) return { ...claims };
-  throw new UsageError(`--claims takes a JSON object, such as '{"org":"acme"}'.`);
 }
 
 function expiryOf(text: string): Date {

@@ -32,8 +32,8 @@ export class LiveApp {
   }
 
   /** Rejects if the app does not load. */
-  start(bundle: string, heading: string): Promise<void> {
-    this.#queue = this.#load(bundle, heading, undefined);
+  start(bundle: string, heading: string, reference: string): Promise<void> {
+    this.#queue = this.#load(bundle, heading, undefined, reference);
     return this.#queue;
   }
 
@@ -50,7 +50,7 @@ export class LiveApp {
   }
 
   /** As on Lambda, an app that has crashed starts again only when a request comes. */
-  async gateway(): Promise<Gateway> {
+  async current(): Promise<{ readonly thread: AppThread; readonly gateway: Gateway }> {
     const ready = this.#next(async () => {
       if (!this.#hasCrashed) return;
       await this.#load(String(this.bundle), 'Restarted.', this.#running?.thread.loaded.printed);
@@ -58,7 +58,7 @@ export class LiveApp {
     // A build that hangs as it loads leaves the old one to answer.
     await withDeadline(ready, PATIENCE_MS, () => undefined).catch(() => undefined);
     if (!this.#running) throw new Error('The app is not running.');
-    return this.#running.gateway;
+    return this.#running;
   }
 
   #next(step: () => Promise<void>): Promise<void> {
@@ -68,7 +68,12 @@ export class LiveApp {
     return this.#queue;
   }
 
-  async #load(bundle: string, heading: string, printed: string | undefined): Promise<void> {
+  async #load(
+    bundle: string,
+    title: string,
+    printed: string | undefined,
+    reference?: string,
+  ): Promise<void> {
     const thread = await startThread(
       { ...this.#launch, bundle, printed, isSeeded: this.#isSeeded },
       {
@@ -83,7 +88,8 @@ export class LiveApp {
     this.#running = { thread, gateway: gatewayFor(this.#launch.kind, thread), bundle };
     this.#hasCrashed = false;
     this.#isSeeded ||= thread.loaded.hasSeed;
-    const { curl } = thread.loaded;
+    const { curl, hasRoutes } = thread.loaded;
+    const heading = reference && hasRoutes ? `${title}\nTry the routes at ${reference}` : title;
     console.log(printable(curl === undefined ? heading : `${heading}\n\n${curl}\n`));
   }
 }

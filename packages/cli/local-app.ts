@@ -73,7 +73,7 @@ export async function startApp({
 }
 
 /** An export comes first: it is what Lambda runs, and may wrap the API's own in more middlewares. */
-function functionsOf(file: string, exports: Exports) {
+export function functionsOf(file: string, exports: Exports) {
   const api = Object(exports.api);
   const [handler, authorizer] = ['handler', 'authorizer'].map((name): Lambda | undefined => {
     const found = exports[name] ?? api[name];

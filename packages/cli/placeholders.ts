@@ -5,10 +5,13 @@ import {
   messageOf,
   mint,
   schemeNamed,
+  schemeToSignIn,
+  signedIn,
   UsageError,
   withSignature,
 } from '../local/index.ts';
 import type { EventFile } from './event-file.ts';
+import type { LocalApp } from './local-app.ts';
 
 export interface FilledEvent extends EventFile {
   /** Puts the placeholders back, in text that is about to be printed. */
@@ -25,12 +28,13 @@ const FILLED_PARTS = [
 ];
 const PLACEHOLDER = /\{\{\s*([\w-]+)\s*\}\}/g;
 
-/** Replaces each `{{name}}` with a credential made for the entry of that name. */
+/** Replaces each `{{name}}` with a credential made for the entry of that name, and signs. */
 export async function fillEvent(
   source: EventFile,
-  schemes: readonly DeclaredScheme[],
+  app: LocalApp,
   issuer: LocalIssuer,
 ): Promise<FilledEvent> {
+  const { schemes } = app;
   const secrets = new Map<string, string>();
   for (const [name, { scheme, ...caller }] of Object.entries(source.credentials)) {
     try {
@@ -49,19 +53,32 @@ export async function fillEvent(
     throw new UsageError(`${source.file}: ${placeholder} has no entry under gatebind.credentials.`);
   }
 
-  const event = { ...source.event };
+  let event = { ...source.event };
   for (const part of FILLED_PARTS) {
     if (event[part])
       event[part] = JSON.parse(JSON.stringify(event[part]).replace(PLACEHOLDER, fill));
   }
   const [spare] = unused;
   if (spare) throw new UsageError(`${source.file}: no header or cookie holds {{${spare}}}.`);
-  const signed = source.signWith === undefined ? event : await addSignature(source, event, schemes);
+  if (source.signIn) {
+    const { scheme: wanted, ...caller } = source.signIn;
+    try {
+      const declared = schemeToSignIn(schemes, wanted, event, app.declared);
+      const credential = await mint(declared, caller, issuer);
+      secrets.set(secrets.has('signIn') ? 'gatebind.signIn' : 'signIn', credential);
+      event = signedIn(event, declared.scheme, credential);
+    } catch (error) {
+      throw new UsageError(
+        `${source.file}: ${caller.id} could not be signed in: ${messageOf(error)}`,
+      );
+    }
+  }
+  if (source.signWith !== undefined) event = await addSignature(source, event, schemes);
   // A very short static key would blank out ordinary words.
   const hidden = [...secrets].filter(([, secret]) => secret.length >= 8);
   const conceal = (text: string) =>
     hidden.reduce((rest, [name, secret]) => rest.replaceAll(secret, `{{${name}}}`), text);
-  return { ...source, event: signed, conceal };
+  return { ...source, event, conceal };
 }
 
 async function addSignature(

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { HttpResult } from '../http/index.ts';
+import { paint } from './colour.ts';
 import type { Outcome } from './run-event.ts';
 
 /** A response must not be able to move the cursor or recolour the terminal. */
@@ -10,14 +11,27 @@ export function printable(text: string): string {
   );
 }
 
-export function describeOutcome(outcome: Outcome): string {
-  const { file, method, path, source, status, expected, ok, error, response } = outcome;
+export function describeOutcome(outcome: Outcome, advice: string | undefined): string {
+  const { file, method, path, source, status, expected, ok, error, response, steps } = outcome;
   const note = expected === undefined || ok ? '' : `, but ${expected} was expected`;
   const result = status === undefined ? 'no response' : `${status} ${STATUS_CODES[status] ?? ''}`;
   const details = error === undefined ? describeResponse(response) : [error];
-  const lines = [`${method} ${path} (${source}) -> ${result}${note}`, ...details];
-  const indented = lines.flatMap((line) => line.split(/\r?\n/)).map((line) => `     ${line}`);
-  return printable([`${ok ? 'ok  ' : 'FAIL'} ${file}`, ...indented].join('\n'));
+  const indented = (lines: readonly string[]) =>
+    lines.flatMap((line) => line.split(/\r?\n/)).map((line) => printable(`     ${line}`));
+  return [
+    `${ok ? paint('green', 'ok  ') : paint('red', 'FAIL')} ${printable(file)}`,
+    ...indented([`${method} ${path} (${source}) -> ${result}${note}`]),
+    ...(steps ? describeSteps(steps).map((line) => `       ${line}`) : []),
+    ...indented(advice ? [...details, advice] : details),
+  ].join('\n');
+}
+
+function describeSteps(steps: NonNullable<Outcome['steps']>): string[] {
+  if (steps.length === 0) return ["No step of gatebind's saw this event. Add .use(http())."];
+  return steps.map(({ step, passed, detail }) => {
+    const text = printable(`${step.padEnd(12)}  ${detail}`.replace(/\s*\n\s*/g, ' ').trimEnd());
+    return `${passed ? paint('green', 'passed ') : paint('red', 'STOPPED')}  ${text}`;
+  });
 }
 
 export function summarise(outcomes: readonly Outcome[]): string {

@@ -1,17 +1,19 @@
 import type { Served } from '../emulator/index.ts';
 import type { FieldError, LogEntry } from '../http/index.ts';
+import { paint } from './colour.ts';
 import { printable } from './report.ts';
 
 /** One request, and why it was refused. The query is left out, as it may hold a secret. */
 export function requestLine(served: Served, entry: LogEntry | undefined): string {
   const { request, response, authorizer, refusal } = served;
   const how = authorizer === 'cached' ? ' [authorizer cached]' : '';
-  const line = `${response.status} ${request.method} ${request.path}${how}`;
-  if (response.status < 400) return printable(line);
+  const status = paint(response.status < 400 ? 'green' : 'red', String(response.status));
+  const line = `${request.method} ${request.path}${how}`;
+  if (response.status < 400) return `${status} ${printable(line)}`;
   const by = refusal === undefined ? 'handler' : authorizer ? 'authorizer' : 'gateway';
   const why = entry ? `${entry.code}: ${entry.reason}${fieldErrors(served)}` : unexplained(served);
   // Only a stack trace has more lines, and none of them can pass for a request's.
-  return printable(`${line}  ${by}: ${why}`).replaceAll('\n', '\n    ');
+  return `${status} ${printable(`${line}  ${by}: ${why}`).replaceAll('\n', '\n    ')}`;
 }
 
 /** A cached result was explained when it was made, but perhaps for another route. */

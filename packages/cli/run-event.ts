@@ -1,5 +1,5 @@
 import { Exchange, isPayloadV2, readOptions } from '../http/index.ts';
-import { callLambda, type Lambda } from '../local/index.ts';
+import { callLambda, type Lambda, type TracedStep } from '../local/index.ts';
 import type { FilledEvent } from './placeholders.ts';
 
 /** One entry of `--json`. */
@@ -15,6 +15,8 @@ export interface Outcome {
   readonly response?: unknown;
   /** Set if the handler threw, timed out or gave what its source cannot use. */
   readonly error?: string;
+  /** With `--explain`. */
+  readonly steps?: readonly TracedStep[];
 }
 
 export function isExpected(status: number, expected: number | undefined): boolean {

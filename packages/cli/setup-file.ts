@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { describeIssues } from '../binder/index.ts';
 import { UsageError } from '../local/index.ts';
 import type { Exports } from './bundle.ts';
-import { Caller } from './event-file.ts';
+import { Caller } from './directions.ts';
 
 const ForCurl = z.object({
   callers: z.record(z.string(), Caller).default({}),

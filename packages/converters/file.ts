@@ -84,7 +84,7 @@ export function file(name: string, options: FileOptions = {}): Resolver {
 
   const schema = anyValue(optional);
   const reader = resolver({
-    input: (): Input => ({ in: 'body', name, schema, file: { types } }),
+    input: (): Input => ({ in: 'body', name, schema, file: { types, multiple } }),
     async resolve({ request }) {
       const content = await contentOf(request, [MULTIPART], true);
       const all = content instanceof MultipartContent ? content.parts : undefined;

@@ -4,15 +4,22 @@ import type { Awaitable } from '../http/index.ts';
 import type { Gateway, Served, WireRequest, WireResponse } from './config.ts';
 import { PAYLOAD_BYTES, serve } from './serve.ts';
 
-/** An HTTP server, not yet listening, that acts as whichever gateway `current` gives. */
+/**
+ * An HTTP server, not yet listening, that acts as whichever gateway `current` gives.
+ *
+ * @param ahead Answers a request in the gateway's place, or gives `undefined`.
+ */
 export function gatewayServer(
   current: () => Awaitable<Gateway>,
   onServed: (served: Served) => void,
+  ahead?: (request: WireRequest) => Promise<WireResponse | undefined>,
 ): Server {
   return createServer(async (incoming, outgoing) => {
     const request = await read(incoming).catch(() => undefined);
     if (!request) return void outgoing.destroy();
     try {
+      const own = await ahead?.(request);
+      if (own) return write(outgoing, own);
       const served = await serve(await current(), request);
       write(outgoing, served.response);
       onServed(served);

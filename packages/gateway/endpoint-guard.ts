@@ -1,13 +1,22 @@
-import type { Route } from '../api/index.ts';
-import type { LabelOf } from '../auth/index.ts';
+import type { Authorizer, Route } from '../api/index.ts';
+import { type LabelOf, labelsAmong } from '../auth/index.ts';
 import { type Guard, guardOf, UNCACHED } from './guard.ts';
+import type { Endpoint } from './paths.ts';
+
+export function guardsOf(
+  { schemes, cacheSeconds }: Authorizer['spec'],
+  withAuthorizer: boolean,
+): (endpoint: Endpoint) => Guard | undefined {
+  const label = labelsAmong(schemes);
+  return ({ routes }) => (withAuthorizer ? endpointGuard(routes, cacheSeconds, label) : undefined);
+}
 
 /**
  * The one guard for the routes of a method and path. A gateway sees no condition, and keys no cache
  * on one. Where any of them takes a request with no credential, or has a scheme that needs what no
  * authorizer sees, there is none, and the handler checks.
  */
-export function endpointGuard(
+function endpointGuard(
   routes: readonly [Route, ...Route[]],
   byDefault: number | undefined,
   label: LabelOf,

@@ -1,7 +1,7 @@
 import type { Authorizer } from '../api/index.ts';
-import { labelsAmong, type Scheme } from '../auth/index.ts';
+import type { Scheme } from '../auth/index.ts';
 import { type CorsOptions, type CorsPolicy, FREE_SEGMENT, HTTP_METHODS } from '../http/index.ts';
-import { endpointGuard } from './endpoint-guard.ts';
+import { guardsOf } from './endpoint-guard.ts';
 import type { Guard } from './guard.ts';
 import { type ApiSpec, type Endpoint, type GatewayPath, gatewayPaths } from './paths.ts';
 import { type Upstream, upstreamOf } from './upstream.ts';
@@ -42,9 +42,7 @@ export function planGateway({ spec }: Authorizer, options: PlanOptions): Gateway
   if (!api?.routes.length) throw new Error('A gateway needs an API with at least one route.');
   const { kind, withAuthorizer } = options;
   const cors = api.cors(options.cors);
-  const label = labelsAmong(spec.schemes);
-  const guardFor = ({ routes }: Endpoint) =>
-    withAuthorizer ? endpointGuard(routes, spec.cacheSeconds, label) : undefined;
+  const guardFor = guardsOf(spec, withAuthorizer);
 
   const routes = gatewayPaths(kind, api.endpoints).flatMap((at) => {
     const methods = methodsAt(kind, at, api);

@@ -1,6 +1,6 @@
 export { callLambda, type Lambda, TIMEOUT_MS } from './call-lambda.ts';
 export { startDynamoDb, useDynamoDb } from './embedded-dynamodb.ts';
-export { type LambdaEvent, withHeaders } from './event-headers.ts';
+export { type LambdaEvent, requestIn, withHeaders } from './event-headers.ts';
 export { createIssuer, type DeclaredScheme, type LocalIssuer, mint, schemeNamed } from './mint.ts';
 export { provideTables, standInForSecrets } from './provisions.ts';
 export { headerFor, schemeToSignIn, signedIn, withSignature } from './sign-in.ts';

@@ -23,7 +23,7 @@ export class Trace implements Probe {
   }
 
   /** A copy of the event, which will report here. */
-  attachTo(event: LambdaEvent): object {
+  attachTo(event: LambdaEvent): LambdaEvent {
     return { ...event, [PROBE]: this };
   }
 

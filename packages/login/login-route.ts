@@ -12,6 +12,7 @@ import {
 import { body, query } from '../binder/index.ts';
 import { checkOptions, type Exchange, reply, toProblem } from '../http/index.ts';
 import { checkPost, endSessions, UNCACHED } from './current-session.ts';
+import { loginDocs } from './docs.ts';
 import { type GateOptions, passwordGate } from './password-gate.ts';
 
 interface LoginOptions extends GateOptions {
@@ -73,6 +74,7 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
   const login = route(key, {
     auth: 'public',
     use: options.use,
+    docs: loginDocs(policy !== undefined, Boolean(options.throttle)),
     args: {
       username: body(fields.username ?? 'username', text),
       password: body(fields.password ?? 'password', text),

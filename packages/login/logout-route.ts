@@ -2,6 +2,7 @@ import { type Route, route } from '../api/index.ts';
 import { checkPage, isNavigation, presented, refuseUnasked, type Scheme } from '../auth/index.ts';
 import { checkOptions, reply } from '../http/index.ts';
 import { checkPost, endSessions, UNCACHED } from './current-session.ts';
+import { logoutDocs } from './docs.ts';
 
 interface LogoutOptions {
   /** A `session()`, or a JWT scheme with a `session` or a `cookie`. */
@@ -32,6 +33,7 @@ export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: Log
 
   return route(key, {
     auth: [scheme, 'anonymous'],
+    docs: logoutDocs(policy !== undefined),
     async handler(_, { request, principal }) {
       const sent = presented(request, scheme.source);
       if (principal) await endSessions(scheme, sent, true);

@@ -4,6 +4,7 @@ import { type Scheme, summaryOf } from '../auth/index.ts';
 import { path } from '../binder/index.ts';
 import { checkOptions, reply } from '../http/index.ts';
 import { currentSession, UNCACHED } from './current-session.ts';
+import { sessionDocs } from './docs.ts';
 
 /**
  * Three routes on the caller's own sessions: `GET` lists them, `DELETE` ends all but the current
@@ -23,8 +24,10 @@ export function sessionRoutes(prefix: `/${string}`, options: { readonly scheme: 
   }
   // Cached, a session that has been ended could go on to end the others.
   const own = group(prefix, { auth: [scheme], authorizerCacheSeconds: 0 });
+  const docs = sessionDocs();
   return [
     own.route('GET /', {
+      docs: docs.list,
       async handler(_, { principal, request }) {
         const current = await currentSession(scheme, request);
         const all = await sessions.list(principal.id);
@@ -36,6 +39,7 @@ export function sessionRoutes(prefix: `/${string}`, options: { readonly scheme: 
       },
     }),
     own.route('DELETE /', {
+      docs: docs.endOthers,
       async handler(_, { principal, request }) {
         const current = await currentSession(scheme, request);
         const others = (await sessions.list(principal.id)).filter(
@@ -45,6 +49,7 @@ export function sessionRoutes(prefix: `/${string}`, options: { readonly scheme: 
       },
     }),
     own.route('DELETE /{sessionId}', {
+      docs: docs.endOne,
       args: { sessionId: path(z.string()) },
       handler: async ({ sessionId }, { principal }) =>
         (await sessions.endOwn(principal.id, sessionId)) ? undefined : null,

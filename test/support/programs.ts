@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 const NEEDED_FOR = {
   'redis-server': 'the Redis store',
   mariadbd: 'the MySQL store',
-  chromium: 'login in a real browser',
+  chromium: 'login and the reference page in a real browser',
 };
 
 /** Its path, or `undefined`. Debian keeps servers in /usr/sbin, which a user's PATH may lack. */

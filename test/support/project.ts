@@ -17,7 +17,7 @@ export function runNode(args, options = {}) {
 export function project(files) {
   const cwd = mkdtempSync(join(tmpdir(), 'gatebind-test-'));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  for (const name of ['package.json', 'dist']) {
+  for (const name of ['package.json', 'dist', 'starter']) {
     cpSync(name, join(cwd, 'node_modules/gatebind', name), { recursive: true });
   }
   for (const name of [
@@ -33,6 +33,7 @@ export function project(files) {
     'aws-cdk-lib',
     'constructs',
     'esbuild',
+    'dynalite',
     'redis',
     '@redis',
     'mysql2',

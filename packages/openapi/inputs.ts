@@ -1,0 +1,38 @@
+import type { Route } from '../api/index.ts';
+import {
+  alternativesOf,
+  definitionOf,
+  membersOf,
+  type Schema,
+  type Step,
+} from '../binder/index.ts';
+
+/** A named value, which fits one of its schemas. */
+export interface Member {
+  readonly name: string;
+  readonly schemas: readonly Schema[];
+  readonly required: boolean;
+}
+
+export function isRequired(schema: Schema): boolean {
+  return schema._zod.optin === undefined && !['any', 'unknown'].includes(definitionOf(schema).type);
+}
+
+/** The fields that an object schema declares. */
+export function membersIn(schema: Schema): Member[] {
+  const options = alternativesOf(schema);
+  const isChoice = options.length > 1 && definitionOf(schema).type !== 'intersection';
+  return [...membersOf([schema]).byName].map(([name, schemas]) => {
+    const isInAll = !isChoice || schemas.length === options.length;
+    return { name, schemas, required: isRequired(schema) && isInAll && schemas.every(isRequired) };
+  });
+}
+
+/** The runs of one of the built-in resolvers. */
+export function stepsOf({ plan }: Route, kind: string): Step[] {
+  return plan.stages.flat().filter(({ resolver }) => resolver.kind === kind);
+}
+
+export function changesThings(method: string): boolean {
+  return !['GET', 'HEAD', 'OPTIONS'].includes(method);
+}

@@ -1,0 +1,78 @@
+import { toJSONSchema } from 'zod/v4/core';
+import { definitionOf, type Schema } from '../binder/index.ts';
+import { toJson } from '../http/index.ts';
+import type { Json } from './json.ts';
+
+/** What a client sends, or what it is sent. */
+export type Direction = 'input' | 'output';
+
+type Draft = Record<string, unknown>;
+
+/** A validator knows these by name, and their patterns would fill the page. */
+const FORMATS = ['uuid', 'guid', 'email', 'date', 'datetime', 'ipv4', 'ipv6', 'duration'];
+
+/**
+ * A schema as gatebind reads or writes it on the wire. Its `$ref`s are within itself.
+ *
+ * @param inner Converts what is in a set or a map, which zod does not look into.
+ */
+export function jsonSchemaOf(root: Schema, io: Direction, inner: (schema: Schema) => Json): Json {
+  const { $schema, ...converted } = toJSONSchema(root, {
+    io,
+    unrepresentable: 'any',
+    override({ zodSchema, jsonSchema }) {
+      Object.assign(jsonSchema, onTheWire(zodSchema, io, inner));
+      trim(zodSchema, jsonSchema as Draft);
+    },
+  });
+  return converted;
+}
+
+function onTheWire(schema: Schema, io: Direction, inner: (schema: Schema) => Json): Json {
+  const definition = definitionOf(schema);
+  switch (definition.type) {
+    case 'date':
+      return { type: 'string', format: 'date-time' };
+    case 'bigint':
+      return { type: io === 'input' ? ['integer', 'string'] : 'string', pattern: '^[+-]?\\d+$' };
+    case 'set':
+      return { type: 'array', items: inner(definition.valueType) };
+    case 'map':
+      return { type: 'object', additionalProperties: inner(definition.valueType) };
+    default:
+      return {};
+  }
+}
+
+/** Drops what zod writes that is untrue of the API, or of no use to its clients. */
+function trim(schema: Schema, json: Draft): void {
+  const definition = definitionOf(schema);
+  // In OpenAPI it would mean that a client must not send the value.
+  if (definition.type === 'readonly') delete json.readOnly;
+  // A field that is added to a result later must not break a client's validator.
+  if (definition.type === 'object' && !definition.catchall) delete json.additionalProperties;
+  if (json.minimum === Number.MIN_SAFE_INTEGER) delete json.minimum;
+  if (json.maximum === Number.MAX_SAFE_INTEGER) delete json.maximum;
+  if (definition.type === 'string') trimPatterns(schema, json);
+  // One that is worked out for each request would change the document at each run.
+  if ('defaultValue' in definition && 'default' in json) {
+    const [first, second] = [[definition.defaultValue], [definition.defaultValue]].map(toJson);
+    if (first !== second || String(json.format).startsWith('date')) delete json.default;
+  }
+}
+
+/** JSON Schema has no flags, so such a pattern would refuse what the schema takes. */
+function trimPatterns(schema: Schema, json: Draft): void {
+  const checks = [schema, ...(definitionOf(schema).checks ?? [])].map(({ _zod }) =>
+    Object(_zod.def),
+  );
+  const isNamed = (format: string) => json.format !== undefined && FORMATS.includes(format);
+  const unwanted = checks.flatMap(({ pattern, format }) =>
+    pattern && (isNamed(format) || /[imsv]/.test(pattern.flags)) ? pattern.source : [],
+  );
+  if (unwanted.includes(json.pattern)) delete json.pattern;
+  if (!Array.isArray(json.allOf)) return;
+  const kept = json.allOf.filter(({ pattern }) => !unwanted.includes(pattern));
+  if (kept.length > 0) json.allOf = kept;
+  else delete json.allOf;
+}

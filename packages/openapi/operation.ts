@@ -1,0 +1,68 @@
+import type { Route } from '../api/index.ts';
+import type { TemplatePart } from '../http/index.ts';
+import { claim, distinct, type Json } from './json.ts';
+import { parametersOf } from './parameters.ts';
+import { problemAnswers, type Surroundings } from './problem-answers.ts';
+import { refusalsOf } from './problems.ts';
+import { requestBodyOf } from './request-body.ts';
+import { responsesFrom, resultsOf } from './responses.ts';
+import type { SecurityBook } from './security.ts';
+
+/** One method of one path. It has several routes where they differ in their conditions. */
+export interface Operation {
+  readonly method: string;
+  readonly path: string;
+  readonly template: readonly TemplatePart[];
+  readonly routes: readonly Route[];
+  /** Whether the gateway asks the authorizer. */
+  readonly isGuarded: boolean;
+}
+
+export interface Context extends Surroundings {
+  readonly security: SecurityBook;
+  readonly ids: Set<string>;
+}
+
+export function describeOperation(operation: Operation, context: Context): Json {
+  const { method, path, template, routes, isGuarded } = operation;
+  const { book, gateway, security, ids } = context;
+  const docs = routes.map(({ definition }) => definition.docs ?? {});
+  const tags = distinct(docs.flatMap((one) => one.tags ?? []));
+  const refusals = routes.flatMap((route) =>
+    refusalsOf(route, method, isGuarded && gateway === 'rest'),
+  );
+  const answers = [
+    ...routes.flatMap((route) => resultsOf(route, book)),
+    ...problemAnswers(refusals, isGuarded, context),
+  ];
+  const withBody = routes.filter((route) => route.method !== 'ANY' || method !== 'GET');
+  return {
+    operationId: claim(ids, docs.find((one) => one.operationId)?.operationId ?? idOf(operation)),
+    summary: distinct(docs.flatMap((one) => one.summary ?? [])).join('; ') || `${method} ${path}`,
+    description: distinct(routes.flatMap(paragraphsOn)).join('\n\n') || undefined,
+    tags: tags.length > 0 ? tags : undefined,
+    deprecated: docs.every((one) => one.deprecated) || undefined,
+    security: security.requirementsOf(routes),
+    parameters: parametersOf(routes, method, template, book),
+    requestBody: requestBodyOf(withBody, book),
+    responses: responsesFrom(answers, method),
+  };
+}
+
+/** A requirement does not tell a role from a scope, and has no place for a claim. */
+function paragraphsOn({ definition: { docs, allow } }: Route): string[] {
+  const policy = allow && `The caller must pass \`${allow.description.replaceAll('`', "'")}\`.`;
+  return [docs?.description ?? [], policy ?? []].flat();
+}
+
+/** Such as `getInvoicesByInvoiceId`. */
+function idOf({ method, template }: Operation): string {
+  const words = template.flatMap(({ kind, text }) => [
+    ...(kind === 'literal' ? [] : ['by']),
+    ...text.split(/[^a-z\d]+/i),
+  ]);
+  return (
+    method.toLowerCase() +
+    words.map((word) => word.replace(/./, (first) => first.toUpperCase())).join('')
+  );
+}

@@ -1,0 +1,76 @@
+import type { Policy, Route } from '../api/index.ts';
+import { kindOf, type Scheme } from '../auth/index.ts';
+import { claim, distinct, type Json } from './json.ts';
+
+/** Past this many ways to satisfy a policy, the schemes are listed with no names. */
+const MOST_WAYS = 64;
+
+/** Collects the schemes that operations name. */
+export class SecurityBook {
+  readonly #taken = new Set<string>();
+  readonly #names = new Map<string, string>();
+  readonly schemes: Record<string, Json> = Object.create(null);
+
+  /** Any one will do. Each is a scheme, with roles and scopes that are enough together. */
+  requirementsOf(routes: readonly Route[]): Json[] {
+    const all = routes.flatMap(({ schemes, isOpen, definition: { allow } }) => {
+      const ways = (allow && waysToMeet(allow)) ?? [[]];
+      const named = schemes.flatMap((scheme) =>
+        ways.map((names) => ({ [this.#nameOf(scheme)]: names })),
+      );
+      return isOpen ? [...named, {}] : named;
+    });
+    return all.some((one) => Object.keys(one).length > 0) ? distinct(all) : [];
+  }
+
+  #nameOf(scheme: Scheme): string {
+    const described = describe(scheme);
+    const key = JSON.stringify([scheme.name, described]);
+    const name = this.#names.get(key) ?? claim(this.#taken, scheme.name);
+    this.#names.set(key, name);
+    this.schemes[name] = described;
+    return name;
+  }
+}
+
+function waysToMeet({ parts, mentions, allowsAnonymous }: Policy): string[][] | undefined {
+  if (!parts) return allowsAnonymous ? [] : [mentions.map(({ name }) => name)];
+  let ways: string[][] = parts.mode === 'some' ? [] : [[]];
+  for (const policy of parts.policies) {
+    const own = waysToMeet(policy);
+    if (!own) return undefined;
+    ways =
+      parts.mode === 'some'
+        ? [...ways, ...own]
+        : ways.flatMap((way) => own.map((more) => distinct([...way, ...more])));
+    if (ways.length > MOST_WAYS) return undefined;
+  }
+  return ways;
+}
+
+function describe(scheme: Scheme): Json {
+  const { source, needs, challenge } = scheme;
+  const bearerFormat = kindOf(scheme).endsWith('Jwt') ? 'JWT' : undefined;
+  if (needs === 'gateway-jwt') return { type: 'http', scheme: 'bearer', bearerFormat };
+  if (needs === 'gateway-iam') {
+    const description = 'AWS Signature Version 4.';
+    const ofAws = { 'x-amazon-apigateway-authtype': 'awsSigv4' };
+    return { type: 'apiKey', in: 'header', name: 'Authorization', description, ...ofAws };
+  }
+  // OpenAPI has no such place. Left out, it would make the route look public.
+  if (source.in === 'request') {
+    const description = `Goes by the ${source.name}.`;
+    return { type: 'http', scheme: challenge.split(' ')[0], description };
+  }
+  const prefix = source.in === 'header' ? source.prefix : undefined;
+  if (prefix && source.name === 'authorization') {
+    const format = prefix.toLowerCase() === 'bearer' && { bearerFormat };
+    return { type: 'http', scheme: prefix.toLowerCase(), ...format };
+  }
+  const notes = [
+    needs === 'body' && 'It depends on the body, as a signature does.',
+    prefix && `The value starts with \`${prefix}\` and a space.`,
+  ];
+  const description = notes.filter(Boolean).join(' ') || undefined;
+  return { type: 'apiKey', in: source.in, name: source.name, description };
+}
