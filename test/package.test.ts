@@ -6,7 +6,7 @@ import { project, runNode } from './support/project.ts';
 test('each entry point exports these names, to import and require alike', () => {
   const script = `
     const entries = ['gatebind', 'gatebind/jwt', 'gatebind/dynamodb', 'gatebind/secrets', 'gatebind/cdk',
-      'gatebind/login', 'gatebind/redis', 'gatebind/mysql', 'gatebind/testing'];
+      'gatebind/login', 'gatebind/redis', 'gatebind/mysql', 'gatebind/openapi', 'gatebind/testing'];
     const required = entries.map((name) => Object.keys(require(name)).join(' '));
     Promise.all(entries.map((name) => import(name))).then((all) =>
       console.log(JSON.stringify([required, all.map((one) => Object.keys(one).join(' '))])));`;
@@ -28,23 +28,26 @@ test('each entry point exports these names, to import and require alike', () => 
     'byPassword hashPassword loginRoute logoutRoute sessionRoutes verifyPassword',
     'redisSessions',
     'mysqlSessions',
-    'sessionStoreChecks',
+    'openApi',
+    'sessionStoreChecks startLocalAws swap testApi',
   ];
   const { stdout } = runNode(['main.cjs'], { cwd: project({ 'main.cjs': script }).cwd });
   expect(JSON.parse(stdout)).toEqual([names, names]);
 });
 
-test('the example, bundled as the README says, loads with no settings and answers', async () => {
+test.each([
+  ['cjs', 'index.cjs'],
+  ['esm', 'index.mjs'],
+])('the example, bundled as %s, loads with no settings and answers', async (format, file) => {
   const { cwd } = project({ 'event.json': eventFor('url', 'GET /health') });
   await build({
     entryPoints: ['examples/invoices/app.ts'],
     bundle: true,
     platform: 'node',
-    format: 'cjs',
-    outfile: `${cwd}/index.cjs`,
+    format,
+    outfile: `${cwd}/${file}`,
   });
-  const script =
-    "require('./index.cjs').handler(require('./event.json')).then((r) => console.log(r.body))";
+  const script = `require('./${file}').handler(require('./event.json')).then((r) => console.log(r.body))`;
   expect(runNode(['-e', script], { cwd }).stdout).toBe('{"ok":true}\n');
 });
 
@@ -71,7 +74,7 @@ test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', asyn
   expect(used).toContain('dist/jwt/bearer-jwt.js');
   expect(
     used.filter((file) =>
-      /@aws-sdk|node:net|jose|dynalite|aws-cdk|dist\/(cli|cdk|gateway|emulator|secrets|dynamodb|converters|results|schemes|auth\/session)/.test(
+      /@aws-sdk|node:net|jose|dynalite|aws-cdk|dist\/(cli|cdk|local|openapi|testing|bundling|gateway|emulator|secrets|dynamodb|converters|results|schemes|auth\/session)/.test(
         file,
       ),
     ),
