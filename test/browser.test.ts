@@ -1,6 +1,6 @@
 // Real Chromium, against `gatebind dev`: the gateway, the authorizer, the handler and DynamoDB.
-import { chromium } from 'playwright-core';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { newPage } from './support/chromium.ts';
 import { startDev } from './support/dev.ts';
 import { program } from './support/programs.ts';
 import { project } from './support/project.ts';
@@ -33,16 +33,7 @@ async function open(gateway, cookieOptions, cors) {
     '--gateway',
     gateway,
   );
-  const browser = await chromium.launch({
-    executablePath: program('chromium'),
-    args: [
-      '--disable-quic',
-      '--no-proxy-server',
-      '--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    ],
-  });
-  onTestFinished(() => browser.close());
-  return { url, page: await browser.newPage() };
+  return { url, page: await newPage() };
 }
 
 /** Another site, with an empty page. */

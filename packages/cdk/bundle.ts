@@ -62,7 +62,7 @@ function outline({ spec: { api, schemes } }: Authorizer): string {
   return JSON.stringify([api?.routes.map(({ key }) => key), schemes.map(({ name }) => name)]);
 }
 
-/** As CommonJS, which starts faster than ESM, and which the AWS SDK needs. */
+/** As CommonJS, which starts faster than ESM. */
 function build(entry: string, outfile: string, external: readonly string[]): void {
   // An export comes before the API's own member, as it may wrap that in more middlewares.
   const contents = `import * as exported from ${JSON.stringify(`./${basename(entry)}`)};

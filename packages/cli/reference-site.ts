@@ -92,7 +92,7 @@ function response(
     ['content-type', `${type}; charset=utf-8`],
     ['content-security-policy', POLICY],
     ['x-content-type-options', 'nosniff'],
-    // The page's address holds the key. With no referrer at all, a POST's origin would be `null`.
+    // No referrer may hold the key in the page's address. A scheme's CSRF check still needs the origin.
     ['referrer-policy', 'strict-origin'],
     ['cache-control', 'no-store'],
     ...more,

@@ -49,7 +49,7 @@ export function describeOperation(operation: Operation, context: Context): Json 
   };
 }
 
-/** A requirement does not tell a role from a scope, and has no place for a claim. */
+/** A requirement does not tell a role from a scope. */
 function paragraphsOn({ definition: { docs, allow } }: Route): string[] {
   const policy = allow && `The caller must pass \`${allow.description.replaceAll('`', "'")}\`.`;
   return [docs?.description ?? [], policy ?? []].flat();

@@ -46,9 +46,11 @@ export function project(files) {
     mkdirSync(dirname(join(cwd, name)), { recursive: true });
     writeFileSync(join(cwd, name), isRaw ? content : JSON.stringify(content));
   }
+  const piped = (input, ...args) => runNode([resolve('dist/cli/main.js'), ...args], { cwd, input });
   return {
     cwd,
-    gatebind: (...args) => runNode([resolve('dist/cli/main.js'), ...args], { cwd }),
+    gatebind: (...args) => piped(undefined, ...args),
+    piped,
     tsc: () => runNode([resolve('node_modules/typescript/bin/tsc')], { cwd }),
   };
 }
