@@ -3,7 +3,11 @@ interface Element {
   value: string;
   disabled: boolean;
   add(option: unknown): void;
+  loadSpec(document: object): Promise<void>;
   addEventListener(type: string, listener: (event: { detail: { request: Request } }) => void): void;
+}
+interface Operation {
+  security: object[];
 }
 declare const document: { querySelector(selector: string): Element };
 declare const location: { readonly search: string };
@@ -11,6 +15,7 @@ declare const Option: new (text: string) => unknown;
 
 const select = document.querySelector('select');
 const output = document.querySelector('output');
+const reference = document.querySelector('rapi-doc');
 const key = new URLSearchParams(location.search).get('key') ?? '';
 let header: [name: string, value: string] | undefined;
 let previous = '';
@@ -33,9 +38,18 @@ async function signIn(): Promise<void> {
   }
 }
 
+/** RapiDoc names a scheme once for each role that will do, and not the role. The description has those. */
+function nameEachSchemeOnce(operation: Operation): void {
+  const ways = new Map(operation.security.map((way) => [Object.keys(way).join(), way]));
+  operation.security = [...ways.values()];
+}
+
 async function start(): Promise<void> {
-  const document = await fetch('openapi.json');
-  if (!document.ok) throw new Error(await document.text());
+  const response = await fetch('openapi.json');
+  if (!response.ok) throw new Error(await response.text());
+  const spec = (await response.json()) as { paths: Record<string, Record<string, Operation>> };
+  for (const path of Object.values(spec.paths)) Object.values(path).forEach(nameEachSchemeOnce);
+  await reference.loadSpec(spec);
   for (const caller of (await ask('GET', {})) as string[]) select.add(new Option(caller));
   select.disabled = false;
 }
@@ -45,7 +59,7 @@ function show(error: Error): void {
 }
 
 select.addEventListener('change', () => signIn().catch(show));
-document.querySelector('rapi-doc').addEventListener('before-try', ({ detail }) => {
+reference.addEventListener('before-try', ({ detail }) => {
   if (header) detail.request.headers.set(...header);
 });
 start().catch(show);

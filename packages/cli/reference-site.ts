@@ -31,13 +31,14 @@ const PAGE = `<!doctype html>
   rapi-doc { flex: 1; min-height: 0; }
 </style>
 <header><label>Call as <select disabled><option value="">no one</option></select></label><output></output></header>
-<rapi-doc spec-url="openapi.json" show-header="false" load-fonts="false" update-route="false"></rapi-doc>
+<rapi-doc render-style="focused" color-scheme="system" show-header="false" update-route="false"
+  show-method-in-nav-bar="as-colored-text" allow-server-selection="false"></rapi-doc>
 <script type="module" src="rapidoc.js"></script>
 <script type="module" src="page.js"></script>
 </html>`;
 
 const SCRIPTS = new Map<string, () => string | URL>([
-  ['rapidoc.js', () => createRequire(import.meta.url).resolve('rapidoc/dist/rapidoc-min.js')],
+  ['rapidoc.js', () => createRequire(import.meta.url).resolve('rapidoc')],
   ['page.js', () => new URL('./reference-page.js', import.meta.url)],
 ]);
 
