@@ -21,15 +21,13 @@ export interface TestApi {
   credential(caller: TestCaller): Promise<string>;
 }
 
-type Handler = (event: never, context: never) => unknown;
-
 /**
  * Calls an API, or any handler, as Lambda would. `defaults` apply to each call.
  *
  * @example
  * const { status, json } = await testApi(api).call('GET /invoices/7', { as: { id: 'clerk' } });
  */
-export function testApi(subject: Api | Handler, defaults: CallOptions = {}): TestApi {
+export function testApi(subject: Api | CallableFunction, defaults: CallOptions = {}): TestApi {
   const { handler, authorizer }: Partial<Api> = Object(
     typeof subject === 'function' ? { handler: subject } : subject,
   );
@@ -78,7 +76,7 @@ function standIns({ as, swaps = [] }: CallOptions): Pick<Probe, 'swapFor' | 'cal
   const identity = as && checkCaller('as', as);
   return {
     swapFor: (original) =>
-      replacementsOf(original, swaps).find((one) => typeof one === 'function') as Handler,
+      replacementsOf(original, swaps).find((one) => typeof one === 'function') as () => unknown,
     callerAmong(schemes) {
       const wanted: unknown = as?.scheme;
       const scheme = schemes.find((one) => [undefined, one, one.name].some((it) => it === wanted));
