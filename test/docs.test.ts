@@ -1,5 +1,6 @@
-import { existsSync, globSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, globSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { startDev } from './support/dev.ts';
 import { eventFor } from './support/events.ts';
@@ -42,13 +43,53 @@ test('every example compiles against the built package', () => {
   expect(tsc()).toMatchObject({ stdout: '', status: 0 });
 });
 
-test.each(['README.md', 'docs/local.md', 'docs/webhooks.md'])(
+test.each(['docs/local.md', 'docs/webhooks.md'])(
   'the event in %s runs through its app as it says',
   (page) => {
     const { status, stdout } = project(examplesOf(page)).gatebind('invoke', 'app.ts', '.');
     expect([status, stdout]).toEqual([0, expect.stringContaining('1 as expected, 0 not\n')]);
   },
 );
+
+/** Runs lines of a page in the starter, with the page's own examples on top. */
+function inStarter(page) {
+  const { cwd } = project({ ...examplesOf(page), 'package.json': { type: 'module' } });
+  cpSync('starter', cwd, { recursive: true, force: false });
+  const command = `"${process.execPath}" "${resolve('dist/cli/main.js')}"`;
+  const sh = (lines) =>
+    spawnSync('sh', ['-ec', lines.replaceAll('npx gatebind', command)], { cwd, encoding: 'utf8' });
+  return { cwd, sh };
+}
+
+test.each(['README.md', 'docs/events.md'])('the event that %s pipes to invoke succeeds', (page) => {
+  const [, lines] = /^```sh\n(npx gatebind event POST.*?)^```/ms.exec(read(page));
+  expect(inStarter(page).sh(lines).stdout).toContain('-> 200 OK');
+});
+
+test('the commands in docs/who-can-call.md print what it shows', () => {
+  const page = 'docs/who-can-call.md';
+  const shown = [...read(page).matchAll(/^```console\n\$ (.*?)\n(.*?)^```/gms)];
+  expect(shown).toHaveLength(2);
+  for (const [, line, output] of shown) expect(inStarter(page).sh(line).stdout).toContain(output);
+});
+
+test('the route in docs/getting-started.md joins the starter', () => {
+  const page = 'docs/getting-started.md';
+  const { cwd, sh } = inStarter(page);
+  const app = read('starter/app.ts').replace('routes: [', 'routes: [stock, ');
+  writeFileSync(join(cwd, 'app.ts'), `import { stock } from './stock.ts';\n${app}`);
+  const [line] = /^npx gatebind event .*/m.exec(read(page));
+  expect(sh(`${line}\nnpx gatebind invoke app.ts events`).stdout).toContain('5 as expected, 0 not');
+});
+
+test.each([
+  ['docs/testing.md', 4],
+  ['docs/middy.md', 1],
+])('the tests in %s pass', (page, count) => {
+  const { cwd } = project({ ...examplesOf(page), 'package.json': { type: 'module' } });
+  const { status, stdout } = runNode(['--test'], { cwd });
+  expect([status, stdout]).toEqual([0, expect.stringContaining(`pass ${count}\n`)]);
+});
 
 test.each([
   [
