@@ -18,6 +18,7 @@ async function open(link) {
   page.on('console', (line) => /Content Security/i.test(line.text()) && errors.push(line.text()));
   await page.goto(link);
   async function callAs(label) {
+    await page.locator('select:enabled').first().waitFor();
     const signedIn = page.waitForResponse((one) => one.request().method() === 'POST');
     await page.getByLabel('Call as').selectOption({ label });
     await signedIn;
@@ -43,6 +44,10 @@ describe.runIf(program('chromium'))('the reference page, in Chromium', () => {
       expect([caller, await attempt('List invoices')]).toEqual([caller, 200]);
     }
     await callAs('no one');
+    expect(await attempt('List invoices')).toBe(401);
+    await callAs('clerk, by browser');
+    await page.reload();
+    await page.locator('select:enabled').first().waitFor();
     expect(await attempt('List invoices')).toBe(401);
     // A write with the cookie, whose scheme checks where it comes from.
     await callAs('clerk, by browser');

@@ -28,6 +28,7 @@ export interface AuthorizerSpec extends AuthorizerOptions {
     readonly routes: readonly Route[];
     readonly endpoints: readonly Endpoint[];
     readonly docs: ApiDocs | undefined;
+    readonly basePath: readonly string[];
     endpointAt(method: string, segments: readonly string[]): Endpoint | undefined;
     /** What `onRefusal` makes of a problem, if the API has that hook and it changes this one. */
     readonly reshape: ((problem: Problem) => HttpResponse | undefined) | undefined;

@@ -43,5 +43,7 @@ export function mergeDocs(
   inner: RouteDocs | undefined,
 ): RouteDocs | undefined {
   if (!outer || !inner) return outer ?? inner;
-  return { ...outer, ...inner, problems: { ...outer.problems, ...inner.problems } };
+  const given = Object.entries(inner).filter(([, value]) => value !== undefined);
+  const problems = { ...outer.problems, ...inner.problems };
+  return { ...outer, ...Object.fromEntries(given), problems };
 }

@@ -64,13 +64,18 @@ export function routeTerritory(
         routes,
         endpoints,
         docs,
+        basePath,
         endpointAt: (method, segments) => matched(router.find(method, segments)),
         cors: (override) => corsOf(routes, override ?? cors),
         // Made anew, since whoever asks may have loaded another copy of the class.
         reshape:
           onRefusal &&
-          (({ status, code, message, headers }) =>
-            reshaped(new Problem(status, code, message, { headers }), onRefusal, undefined)),
+          (({ status, code, message, headers, errors }) =>
+            reshaped(
+              new Problem(status, code, message, { headers, errors }),
+              onRefusal,
+              undefined,
+            )),
       },
     },
     label: labelsAmong(schemes),

@@ -31,7 +31,8 @@ export function claimEquals(claim: string, argument: string | ((args: object) =>
     const own = textOf(Object(principal?.claims)[claim]);
     return own !== '' && own === textOf(given);
   };
-  return Object.assign(check, { refusal: `the caller fails claimEquals(${claim})` });
+  const description = `claimEquals(${claim}, ${typeof argument === 'string' ? argument : '…'})`;
+  return Object.assign(check, { description, refusal: `the caller fails claimEquals(${claim})` });
 }
 
 type Comparable = string | number | bigint | null | undefined;

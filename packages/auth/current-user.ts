@@ -1,6 +1,6 @@
 import { type Resolver, resolver } from '../binder/index.ts';
 import { forbidden, type HttpRequest, type Principal } from '../http/index.ts';
-import { among, sparedRefusal } from './principal.ts';
+import { among, isListed, sparedRefusal } from './principal.ts';
 import { checkSchemes, type PrincipalOf, type Scheme } from './scheme.ts';
 
 declare const ofRoute: unique symbol;
@@ -39,5 +39,6 @@ export function currentUser(
     if (user === undefined || user === null) throw forbidden('currentUser() found no such user');
     return user;
   });
-  return { ...reader, readsCaller: true, kind: 'currentUser' };
+  const takes: Resolver['takes'] = (scheme) => !scheme || isListed(schemes, scheme);
+  return { ...reader, readsCaller: true, takes, kind: 'currentUser' };
 }

@@ -26,9 +26,13 @@ export function sparedRefusal(owner: string, request: HttpRequest): Error {
   throw new Error(`${owner} needs .use(authenticate(...)) before bind().`);
 }
 
+export function isListed(schemes: readonly object[], scheme: object | undefined): boolean {
+  return schemes.length === 0 || schemes.some((one) => one === scheme);
+}
+
 /** The caller, if one of the schemes named them or none is listed. */
 export function among(owner: string, schemes: readonly Scheme[], caller: Principal): Principal {
-  if (schemes.length === 0 || schemes.some((one) => one === acceptedBy.get(caller))) return caller;
+  if (isListed(schemes, acceptedBy.get(caller))) return caller;
   throw forbidden(`${owner} does not list the caller's scheme, ${caller.scheme}`);
 }
 
@@ -49,7 +53,8 @@ export function principal(...schemes: Scheme[]): Resolver {
     if (!caller) throw sparedRefusal('principal()', request);
     return among('principal()', schemes, caller);
   });
-  const reader: Resolver = { ...plain, readsCaller: true, kind: 'principal' };
+  const takes: Resolver['takes'] = (scheme) => !!scheme && isListed(schemes, scheme);
+  const reader: Resolver = { ...plain, readsCaller: true, takes, kind: 'principal' };
   if (schemes.length === 0) typedByRoute.add(reader);
   return reader;
 }

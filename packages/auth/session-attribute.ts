@@ -1,6 +1,7 @@
 import type { output } from 'zod/v4/core';
 import {
   describeIssues,
+  isRequired,
   isSchema,
   type Resolver,
   resolver,
@@ -9,7 +10,7 @@ import {
 } from '../binder/index.ts';
 import { andThen, Problem } from '../http/index.ts';
 import { sparedRefusal } from './principal.ts';
-import { acceptedBy, isSession } from './scheme.ts';
+import { acceptedBy, isSession, type Scheme } from './scheme.ts';
 
 /**
  * One field of the caller's session data. A caller who came by another scheme has none, whatever
@@ -40,5 +41,6 @@ export function sessionAttribute(name: string, schema: Schema): Resolver {
       );
     });
   });
-  return { ...reader, readsCaller: true, kind: 'sessionAttribute' };
+  const takes: Resolver['takes'] = (scheme) => !isRequired(schema) || isSession(scheme as Scheme);
+  return { ...reader, readsCaller: true, takes, kind: 'sessionAttribute' };
 }

@@ -40,5 +40,12 @@ export {
   type ValueOf,
 } from './resolver.ts';
 export { toBoolean, toMember, toNumber } from './scalars.ts';
-export { alternativesOf, definitionOf, isSchema, type Schema } from './schema-tree.ts';
+export {
+  alternativesOf,
+  childrenOf,
+  definitionOf,
+  isRequired,
+  isSchema,
+  type Schema,
+} from './schema-tree.ts';
 export { describeIssues, type Validator, validator } from './validator.ts';

@@ -39,6 +39,8 @@ export interface Resolver<Value = unknown, PathVariable = unknown> {
   readonly prepare?: (exchange: Exchange) => void;
   /** Keeps it off a public route. Not for use outside gatebind. */
   readonly readsCaller?: true;
+  /** False if it refuses every caller of this scheme, or every anonymous one. Not for use outside gatebind. */
+  readonly takes?: (scheme: object | undefined) => boolean;
   /** The function that made it, where `input` does not tell. Not for use outside gatebind. */
   readonly kind?: string;
   readonly [types]?: { readonly value: Value; readonly pathVariable: PathVariable };

@@ -12,6 +12,10 @@ export function isSchema(value: unknown): value is Schema {
   return typeof value === 'object' && value !== null && '_zod' in value;
 }
 
+export function isRequired(schema: Schema): boolean {
+  return schema._zod.optin === undefined && !['any', 'unknown'].includes(definitionOf(schema).type);
+}
+
 /** The keys under which a definition holds schemas that see the input. A pipe's `out` does not. */
 const SLOTS = ['innerType', 'element', 'in', 'left', 'right', 'valueType', 'catchall', 'rest'];
 const LIST_SLOTS = ['options', 'items'];

@@ -33,12 +33,13 @@ export function referenceCalls(app: Subject, examples: readonly Example[], launc
       return documentOf(app.declared, options);
     },
     callers: async () => [...(await choices()).keys()],
-    /** `previous` is signed out, so that its cookie does not stand in for the one who is chosen. */
-    async signIn({ caller, previous }: Readonly<Record<string, string>>): Promise<SignedIn> {
+    /** The others are signed out, so that no cookie stands in for the one who is chosen. */
+    async signIn({ caller }: Readonly<Record<string, string>>): Promise<SignedIn> {
       const all = await choices();
-      const cleared = all.get(String(previous))?.declared.scheme.cookiePolicy?.setCookie('', 0);
-      const cookies = cleared ? [cleared] : [];
       const chosen = all.get(String(caller));
+      const cookies = app.schemes.flatMap(({ scheme }) =>
+        scheme === chosen?.declared.scheme ? [] : (scheme.cookiePolicy?.setCookie('', 0) ?? []),
+      );
       if (!chosen) return { cookies };
       const { scheme } = chosen.declared;
       const credential = await working(chosen.declared, chosen.caller, launch.issuer, app);

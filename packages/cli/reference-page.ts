@@ -18,7 +18,6 @@ const output = document.querySelector('output');
 const reference = document.querySelector('rapi-doc');
 const key = new URLSearchParams(location.search).get('key') ?? '';
 let header: [name: string, value: string] | undefined;
-let previous = '';
 
 async function ask(method: string, query: Record<string, string>): Promise<unknown> {
   const response = await fetch(`callers?${new URLSearchParams({ key, ...query })}`, { method });
@@ -30,8 +29,7 @@ async function signIn(): Promise<void> {
   const caller = select.value;
   [header, output.value, select.disabled] = [undefined, '', true];
   try {
-    header = Object(await ask('POST', { caller, previous })).header;
-    previous = caller;
+    header = Object(await ask('POST', { caller })).header;
     output.value = caller && 'Each request that you try has a real credential for this caller.';
   } finally {
     select.disabled = false;
@@ -51,7 +49,8 @@ async function start(): Promise<void> {
   for (const path of Object.values(spec.paths)) Object.values(path).forEach(nameEachSchemeOnce);
   await reference.loadSpec(spec);
   for (const caller of (await ask('GET', {})) as string[]) select.add(new Option(caller));
-  select.disabled = false;
+  // A cookie from before the page was loaded would make "no one" untrue.
+  await signIn();
 }
 
 function show(error: Error): void {

@@ -1,5 +1,5 @@
-import type { Authorizer, Route } from '../api/index.ts';
-import { kindOf } from '../auth/index.ts';
+import { type Authorizer, callersOf, describeTerm, type Route } from '../api/index.ts';
+import { hashSecret, kindOf, placeOf, referenceOf, type Scheme } from '../auth/index.ts';
 import { argumentsOf } from '../binder/index.ts';
 import { type Guard, guardsOf } from '../gateway/index.ts';
 import { describeInput } from '../local/index.ts';
@@ -18,11 +18,10 @@ export function routeFacts({ spec }: Authorizer, withAuthorizer: boolean): Route
   return sortedBy(facts, ({ path, method, when }) => `${path} ${method} ${when}`);
 }
 
-function factsOf(
-  { key, method, schemes, isOpen, gates, plan, definition }: Route,
-  guard: Guard | undefined,
-) {
-  const terms = definition.when?.terms ?? [];
+function factsOf(route: Route, guard: Guard | undefined) {
+  const { key, method, gates, plan, definition } = route;
+  const { schemes, isOpen } = callersOf(route);
+  const checks = [...gates, definition].flatMap(({ check }) => check ?? []);
   const args = Object.entries(argumentsOf(plan)).map(([name, { resolver, inputs }]) => ({
     name,
     kind: resolver.kind ?? (resolver.input ? 'value' : 'resolver'),
@@ -31,27 +30,37 @@ function factsOf(
   return {
     method,
     path: key.slice(method.length + 1),
-    when: terms.map(({ in: place, name, value }) =>
-      value === false
-        ? `no ${place} ${name}`
-        : `${place} ${name}${value === true ? '' : `=${value}`}`,
-    ),
-    public: schemes.length === 0,
+    when: definition.when?.terms.map(describeTerm) ?? [],
+    public: definition.auth === 'public',
     anonymous: isOpen,
-    schemes: schemes.map((scheme) => ({
-      name: scheme.name,
-      kind: kindOf(scheme),
-      reads:
-        scheme.source.in === 'request'
-          ? scheme.source.name
-          : `${scheme.source.in} ${scheme.source.name}`,
-    })),
+    schemes: schemes.map(schemeFacts),
     allow: definition.allow?.description ?? null,
-    checks: gates.length + (definition.check ? 1 : 0),
+    checks: checks.map((check): string => Object(check).description ?? 'check'),
+    use: definition.use?.map(({ name }) => name ?? 'middleware') ?? [],
     hideForbidden: definition.hideForbidden === true,
     arguments: sortedBy(args, ({ name }) => name),
     authorizer: guard ? { cacheSeconds: guard.cacheSeconds } : null,
   };
+}
+
+function schemeFacts(scheme: Scheme) {
+  const { name, source, store, settings } = scheme;
+  return {
+    name,
+    kind: kindOf(scheme),
+    reads: source.in === 'request' ? source.name : `${source.in} ${source.name}`,
+    store: placeOf(store) ?? null,
+    settings: JSON.parse(
+      JSON.stringify(settings.slice(1), (_, value) => shown(value)),
+    ) as unknown[],
+  };
+}
+
+function shown(setting: unknown): unknown {
+  if (Object(setting).kty) return `key ${hashSecret(JSON.stringify(setting)).slice(0, 16)}`;
+  if (typeof setting !== 'function') return setting;
+  const { from, name, field } = referenceOf(setting) ?? { from: 'function' };
+  return [from, name, field].filter(Boolean).join(' ');
 }
 
 function sortedBy<T>(items: readonly T[], keyOf: (item: T) => string): T[] {

@@ -22,7 +22,7 @@ function cellsOf(route: RouteFacts): string[] {
   const { method, path, when, schemes, anonymous, allow, checks, hideForbidden, authorizer } =
     route;
   const callers = [...schemes.map(({ name }) => name), ...(anonymous ? ['ANONYMOUS'] : [])];
-  const rules = [allow ?? [], Array<string>(checks).fill('check')].flat().join(' + ');
+  const rules = [allow ?? [], checks].flat().join(' + ');
   const cached = authorizer?.cacheSeconds ? `cached ${authorizer.cacheSeconds} s` : 'uncached';
   const args = route.arguments.map(({ name, kind, reads }) =>
     kind === 'value' ? `${name}: ${reads.join(', ')}` : `${name}: ${kind}(${reads.join(', ')})`,

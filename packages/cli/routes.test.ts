@@ -10,7 +10,7 @@ const ROUTES = [
     args: { note: entity(handler, path('id', z.int())), draft: body(z.string()) }, handler })`,
 ];
 const appOf = (routes) => `
-import { apiKey, body, createApi, entity, hasRole, matching, path, route } from 'gatebind';
+import { apiKey, body, claimEquals, createApi, entity, env, fixedPrincipal, hasRole, matching, path, principal, route } from 'gatebind';
 import { bearerJwt } from 'gatebind/jwt';
 import { z } from 'zod';
 console.log('loading');
@@ -58,11 +58,24 @@ test('the JSON does not change with the order of the source, or with a setup fil
     public: false,
     anonymous: false,
     schemes: [
-      { name: 'staff', kind: 'bearerJwt', reads: 'header authorization' },
-      { name: 'partner', kind: 'apiKey', reads: 'header x-api-key' },
+      {
+        name: 'staff',
+        kind: 'bearerJwt',
+        reads: 'header authorization',
+        store: null,
+        settings: expect.arrayContaining(['https://login.example.com', 'notes']),
+      },
+      {
+        name: 'partner',
+        kind: 'apiKey',
+        reads: 'header x-api-key',
+        store: null,
+        settings: [{ id: 'erp', roles: [], scopes: [] }, null],
+      },
     ],
     allow: 'hasRole(editor)',
-    checks: 1,
+    checks: ['check'],
+    use: [],
     hideForbidden: true,
     arguments: [
       { name: 'draft', kind: 'value', reads: ['body'] },
@@ -70,6 +83,33 @@ test('the JSON does not change with the order of the source, or with a setup fil
     ],
     authorizer: { cacheSeconds: 0 },
   });
+});
+
+test('each change in who may call shows in the JSON', () => {
+  const jwt = (issuer) => `auth: [bearerJwt({ issuer: ${issuer}, audience: 'notes' })]`;
+  const fixed = (from, role) =>
+    `auth: [fixedPrincipal({ id: 'a', from: ['${from}'], roles: ['${role}'] })]`;
+  const both = 'auth: [staff, partner]';
+  const variants = [
+    ...["'https://a.example'", "'https://b.example'", "env('ONE')", "env('TWO')"].map(jwt),
+    fixed('10.0.0.0/8', 'reader'),
+    fixed('10.0.0.0/8', 'admin'),
+    fixed('0.0.0.0/1', 'admin'),
+    both,
+    `${both}, use: [{ before() {} }]`,
+    `${both}, check: () => true`,
+    `${both}, check: claimEquals('org', 'org')`,
+    `${both}, args: { me: principal() }`,
+    `${both}, args: { me: principal(staff) }`,
+    "auth: [staff, 'anonymous'], args: { me: principal() }",
+    "auth: [staff, 'anonymous'], args: { me: principal(staff) }",
+  ];
+  const routes = variants.map(
+    (options, index) => `route('GET /${index}', { ${options}, handler })`,
+  );
+  const { stdout } = project({ 'app.ts': appOf(routes) }).gatebind('routes', 'app.ts', '--json');
+  const entries = JSON.parse(stdout).routes.map(({ path, ...rest }) => JSON.stringify(rest));
+  expect(new Set(entries).size).toBe(variants.length);
 });
 
 test('with no authorizer, no route is behind one', () => {

@@ -51,7 +51,8 @@ export function openApi(
   for (const route of routes) checkDocs(route);
 
   const [book, security] = [new SchemaBook(), new SecurityBook()];
-  const context = { book, security, gateway, reshape, ids: new Set<string>() };
+  const ids = new Set(routes.flatMap(({ definition }) => definition.docs?.operationId ?? []));
+  const context = { book, security, gateway, reshape, ids, givenIds: new Set<string>() };
   const guardFor = guardsOf(spec, authorizer);
   const operations = operationsOf(endpoints, (endpoint) => guardFor(endpoint) !== undefined);
   const paths = [...groupBy(operations, ({ path }) => path)].map(([path, same]): [string, Json] => [

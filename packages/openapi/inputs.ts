@@ -2,6 +2,7 @@ import type { Route } from '../api/index.ts';
 import {
   alternativesOf,
   definitionOf,
+  isRequired,
   membersOf,
   type Schema,
   type Step,
@@ -12,10 +13,6 @@ export interface Member {
   readonly name: string;
   readonly schemas: readonly Schema[];
   readonly required: boolean;
-}
-
-export function isRequired(schema: Schema): boolean {
-  return schema._zod.optin === undefined && !['any', 'unknown'].includes(definitionOf(schema).type);
 }
 
 /** The fields that an object schema declares. */

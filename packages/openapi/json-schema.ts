@@ -23,6 +23,7 @@ export function jsonSchemaOf(root: Schema, io: Direction, inner: (schema: Schema
     override({ zodSchema, jsonSchema }) {
       Object.assign(jsonSchema, onTheWire(zodSchema, io, inner));
       trim(zodSchema, jsonSchema as Draft);
+      if (io === 'output') loosen(zodSchema, jsonSchema as Draft);
     },
   });
   return converted;
@@ -35,6 +36,14 @@ function onTheWire(schema: Schema, io: Direction, inner: (schema: Schema) => Jso
       return { type: 'string', format: 'date-time' };
     case 'bigint':
       return { type: io === 'input' ? ['integer', 'string'] : 'string', pattern: '^[+-]?\\d+$' };
+    case 'literal': {
+      if (!definition.values.some((value) => typeof value === 'bigint')) return {};
+      return {
+        type: undefined,
+        const: undefined,
+        enum: JSON.parse(String(toJson(definition.values))),
+      };
+    }
     case 'set':
       return { type: 'array', items: inner(definition.valueType) };
     case 'map':
@@ -54,21 +63,45 @@ function trim(schema: Schema, json: Draft): void {
   if (json.minimum === Number.MIN_SAFE_INTEGER) delete json.minimum;
   if (json.maximum === Number.MAX_SAFE_INTEGER) delete json.maximum;
   if (definition.type === 'string') trimPatterns(schema, json);
-  // One that is worked out for each request would change the document at each run.
+  // It stands in for a bad value, and is no value to offer.
+  if (definition.type === 'catch') delete json.default;
   if ('defaultValue' in definition && 'default' in json) {
     const [first, second] = [[definition.defaultValue], [definition.defaultValue]].map(toJson);
+    // One that is worked out for each request would change the document at each run.
     if (first !== second || String(json.format).startsWith('date')) delete json.default;
+    else [json.default] = JSON.parse(String(first));
+  }
+  if (json.examples) json.examples = JSON.parse(String(toJson(json.examples)));
+}
+
+/** zod requires these fields of a result, but one that is `undefined` is not sent. */
+function loosen(schema: Schema, json: Draft): void {
+  const definition = definitionOf(schema);
+  if (!Array.isArray(json.required)) return;
+  const mayLack = (name: string) => {
+    if (definition.type === 'record') return definition.valueType._zod.optout;
+    const field = definition.type === 'object' ? definition.shape[name] : undefined;
+    return field?._zod.optin && definitionOf(field).type === 'pipe';
+  };
+  json.required = json.required.filter((name) => !mayLack(name));
+}
+
+/** It has no flags, and a validator reads a pattern as if with `u`. */
+function fitsJsonSchema({ source, flags }: RegExp): boolean {
+  try {
+    return !/[imsv]/.test(flags) && new RegExp(source, 'u').unicode;
+  } catch {
+    return false;
   }
 }
 
-/** JSON Schema has no flags, so such a pattern would refuse what the schema takes. */
 function trimPatterns(schema: Schema, json: Draft): void {
   const checks = [schema, ...(definitionOf(schema).checks ?? [])].map(({ _zod }) =>
     Object(_zod.def),
   );
   const isNamed = (format: string) => json.format !== undefined && FORMATS.includes(format);
   const unwanted = checks.flatMap(({ pattern, format }) =>
-    pattern && (isNamed(format) || /[imsv]/.test(pattern.flags)) ? pattern.source : [],
+    pattern && (isNamed(format) || !fitsJsonSchema(pattern)) ? pattern.source : [],
   );
   if (unwanted.includes(json.pattern)) delete json.pattern;
   if (!Array.isArray(json.allOf)) return;

@@ -1,4 +1,4 @@
-import type { Route } from '../api/index.ts';
+import { describeTerm, type Route } from '../api/index.ts';
 import type { TemplatePart } from '../http/index.ts';
 import { claim, distinct, type Json } from './json.ts';
 import { parametersOf } from './parameters.ts';
@@ -20,24 +20,40 @@ export interface Operation {
 
 export interface Context extends Surroundings {
   readonly security: SecurityBook;
+  /** Starts with those that routes give, which no id that is made up may take. */
   readonly ids: Set<string>;
+  readonly givenIds: Set<string>;
 }
 
 export function describeOperation(operation: Operation, context: Context): Json {
+  try {
+    return describe(operation, context);
+  } catch (cause) {
+    throw new TypeError(
+      `${operation.method} ${operation.path} cannot be described: ${Object(cause).message}\n` +
+        'Change its schemas, or leave it out with docs: { hidden: true }.',
+      { cause },
+    );
+  }
+}
+
+function describe(operation: Operation, context: Context): Json {
   const { method, path, template, routes, isGuarded } = operation;
-  const { book, gateway, security, ids } = context;
+  const { book, gateway, security, ids, givenIds } = context;
   const docs = routes.map(({ definition }) => definition.docs ?? {});
   const tags = distinct(docs.flatMap((one) => one.tags ?? []));
   const refusals = routes.flatMap((route) =>
     refusalsOf(route, method, isGuarded && gateway === 'rest'),
   );
   const answers = [
-    ...routes.flatMap((route) => resultsOf(route, book)),
+    ...routes.flatMap((route) => resultsOf(route, method, book)),
     ...problemAnswers(refusals, isGuarded, context),
   ];
   const withBody = routes.filter((route) => route.method !== 'ANY' || method !== 'GET');
+  const given = docs.find((one) => one.operationId)?.operationId;
+  const id = claim(given && !givenIds.has(given) ? givenIds : ids, given || idOf(operation));
   return {
-    operationId: claim(ids, docs.find((one) => one.operationId)?.operationId ?? idOf(operation)),
+    operationId: id,
     summary: distinct(docs.flatMap((one) => one.summary ?? [])).join('; ') || `${method} ${path}`,
     description: distinct(routes.flatMap(paragraphsOn)).join('\n\n') || undefined,
     tags: tags.length > 0 ? tags : undefined,
@@ -49,10 +65,15 @@ export function describeOperation(operation: Operation, context: Context): Json 
   };
 }
 
-/** A requirement does not tell a role from a scope. */
-function paragraphsOn({ definition: { docs, allow } }: Route): string[] {
-  const policy = allow && `The caller must pass \`${allow.description.replaceAll('`', "'")}\`.`;
-  return [docs?.description ?? [], policy ?? []].flat();
+const asCode = (text: string) => `\`${text.replaceAll('`', "'")}\``;
+
+/** A requirement does not tell a role from a scope, nor which condition it goes with. */
+function paragraphsOn({ definition: { docs, allow, when } }: Route): string[] {
+  const policy = allow && `The caller must pass ${asCode(allow.description)}.`;
+  const said = [docs?.description ?? [], policy ?? []].flat();
+  if (!when) return said;
+  const condition = when.terms.map((term) => asCode(describeTerm(term))).join(' and ');
+  return [said.length > 0 ? `With ${condition}: ${said.join(' ')}` : `Call it with ${condition}.`];
 }
 
 /** Such as `getInvoicesByInvoiceId`. */

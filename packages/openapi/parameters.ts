@@ -1,7 +1,7 @@
 import type { Route } from '../api/index.ts';
-import { alternativesOf, definitionOf, type Input } from '../binder/index.ts';
+import { alternativesOf, definitionOf, type Input, isRequired } from '../binder/index.ts';
 import type { TemplatePart } from '../http/index.ts';
-import { changesThings, isRequired, type Member, membersIn } from './inputs.ts';
+import { changesThings, type Member, membersIn } from './inputs.ts';
 import { groupBy, type Json, joined } from './json.ts';
 import type { SchemaBook } from './schema-book.ts';
 

@@ -70,14 +70,14 @@ export function problemAnswers(
   const { book, gateway } = surroundings;
   const message: Content[] =
     gateway === 'http' ? [['application/json', book.add('GatewayMessage', MESSAGE)]] : [];
-  const named = refusals.map(
-    ({ status, code, meaning }): Answer => ({
-      ...sentFor(status, code, surroundings),
-      code,
-      description: meaning ? `\`${code}\`: ${meaning}` : `\`${code}\``,
-      headers: status === 401 ? CHALLENGE : undefined,
-    }),
-  );
+  const named = refusals.map(({ status, code, meaning }): Answer => {
+    const sent = sentFor(status, code, surroundings);
+    return {
+      ...sent,
+      description: meaning ? `\`${sent.code}\`: ${meaning}` : `\`${sent.code}\``,
+      headers: sent.status === 401 ? CHALLENGE : undefined,
+    };
+  });
   const ofAuthorizer = (isGuarded && gateway === 'http' ? [401, 403, 500] : []).map((status) => ({
     status,
     description: `The gateway's authorizer ${status === 500 ? 'failed' : 'refused the request'}.`,
@@ -91,20 +91,40 @@ export function problemAnswers(
   return [...named, ...ofAuthorizer, ...others];
 }
 
+const WITH_ERRORS = ['invalid_request', 'unknown_reference'];
+
 /** `onRefusal` is asked as it is at synth. It shows a status and a media type, but no schema. */
-function sentFor(status: number, code: string, { book, reshape }: Surroundings) {
+function sentFor(
+  status: number,
+  code: string,
+  { book, reshape }: Surroundings,
+): Pick<Answer, 'status' | 'content' | 'code'> {
+  const errors = [{ in: 'body', name: '/field', detail: 'Invalid' }] as const;
   let response: HttpResponse | undefined;
   try {
-    response = reshape?.(new Problem(status, code));
+    response = reshape?.(
+      new Problem(status, code, 'Refused.', WITH_ERRORS.includes(code) ? { errors } : {}),
+    );
   } catch {
     // It needs a request.
-    return { status, content: [['*/*', {}]] satisfies Content[] };
+    return { status, content: [['*/*', {}]], code };
   }
   const { type } = parseMediaType(
     response?.headers.get('content-type') ?? ['application/problem+json'],
   );
-  const schema =
-    type === 'application/problem+json' ? book.add('Problem', PROBLEM) : bareSchema(type);
+  const sentCode = response ? codeIn(response) : code;
+  const isProblem = type === 'application/problem+json' && sentCode !== undefined;
+  const schema = isProblem ? book.add('Problem', PROBLEM) : bareSchema(type);
   const content: Content[] = type ? [[type, schema]] : [];
-  return { status: response?.status ?? status, content };
+  return { status: response?.status ?? status, content, code: isProblem ? sentCode : code };
+}
+
+/** Gives `undefined` for a body that is not of a problem's shape. */
+function codeIn({ body }: HttpResponse): string | undefined {
+  try {
+    const { type, code } = JSON.parse(String(body));
+    return typeof type === 'string' && typeof code === 'string' ? code : undefined;
+  } catch {
+    return undefined;
+  }
 }

@@ -1,7 +1,8 @@
-import type { Route } from '../api/index.ts';
+import { callersOf, type Route } from '../api/index.ts';
 import { isNamedByPath } from '../binder/index.ts';
 import { changesThings, stepsOf } from './inputs.ts';
 import { takesBody } from './request-body.ts';
+import { hasParts, isNullable } from './responses.ts';
 
 export interface Refusal {
   readonly status: number;
@@ -22,6 +23,7 @@ const KNOWN = {
   not_acceptable: [406, '`Accept` allows none of the types.'],
   body_too_large: [413, 'The body, or a file in it, is too large.'],
   unsupported_media_type: [415, 'The type, charset or encoding of the body cannot be read.'],
+  range_not_satisfiable: [416, 'The `Range` is past the end of the content.'],
   unknown_reference: [422, 'The request names something that does not exist.'],
   too_many_attempts: [429, 'Too many logins have failed. Wait for `Retry-After`.'],
   internal_error: [500, 'The server failed.'],
@@ -33,28 +35,32 @@ type Code = keyof typeof KNOWN;
 
 /** Those that follow from its declaration, and those that its `docs` add. */
 export function refusalsOf(route: Route, method: string, isBehindRest: boolean): Refusal[] {
-  const { schemes, isOpen, gates, plan, template, definition } = route;
-  const { allow, check, when, produces, hideForbidden, docs } = definition;
+  const { schemes, gates, plan, template, definition } = route;
+  const callers = callersOf(route);
+  const { allow, check, when, produces, returns, hideForbidden, docs } = definition;
   const has = (kind: string) => stepsOf(route, kind).length > 0;
   const keyedByPath = stepsOf(route, 'entity').map(({ inputs }) => isNamedByPath(inputs));
   const cookies = changesThings(method) ? schemes.flatMap((one) => one.cookiePolicy ?? []) : [];
-  const mayForbid = allow || check || gates.length > 0 || has('currentUser');
+  const isNarrowed = has('principal') && callers.schemes.length < schemes.length;
+  const mayForbid = allow || check || gates.length > 0 || has('currentUser') || isNarrowed;
+  // With a variable in its path, a handler is likely to give `null`.
+  const mayLack =
+    template.some(({ kind }) => kind !== 'literal') || (returns && isNullable(returns));
   const hasBody = takesBody(route);
   const applies: Partial<Record<Code, unknown>> = {
     invalid_request: plan.inputs.length > 0 || when,
     invalid_session: has('sessionAttribute'),
-    missing_credentials:
-      !isOpen || schemes.some(({ source }) => source.in === 'header') || has('sessionAttribute'),
+    missing_credentials: !callers.isOpen || schemes.some(({ source }) => source.in === 'header'),
     invalid_credentials: schemes.some(({ source }) => source.in !== 'cookie'),
     unauthorized: isBehindRest,
     forbidden: mayForbid && !hideForbidden,
     cross_site_request: cookies.length > 0 || schemes.some(({ admit }) => admit),
     invalid_csrf_token: cookies.some(({ csrfSource }) => csrfSource),
-    // With a variable in its path, a handler is likely to give `null`.
-    not_found: template.some(({ kind }) => kind !== 'literal') || (mayForbid && hideForbidden),
+    not_found: mayLack || (mayForbid && hideForbidden),
     not_acceptable: produces,
     body_too_large: hasBody,
     unsupported_media_type: hasBody,
+    range_not_satisfiable: hasParts(route, method),
     unknown_reference: keyedByPath.includes(false),
     internal_error: true,
     response_too_large: true,

@@ -7,10 +7,12 @@ import {
   FORM_BODY,
   type Input,
   isMapSchema,
+  isRequired,
+  membersOf,
   type Schema,
 } from '../binder/index.ts';
 import { matchesType } from '../http/index.ts';
-import { isRequired, membersIn, stepsOf } from './inputs.ts';
+import { membersIn, stepsOf } from './inputs.ts';
 import { bareSchema, type Content, contentFrom, groupBy, type Json, joined } from './json.ts';
 import type { SchemaBook } from './schema-book.ts';
 
@@ -22,6 +24,7 @@ export function takesBody(route: Route): boolean {
   return (
     inputsOf(route).length > 0 ||
     stepsOf(route, 'rawBody').length > 0 ||
+    route.schemes.some(({ needs }) => needs === 'body') ||
     !!route.definition.consumes
   );
 }
@@ -41,7 +44,7 @@ function contentOf(route: Route, book: SchemaBook): Content[] {
   );
   return typesOf(route, inputs).map((type) => {
     if (type === MULTIPART && files.length > 0)
-      return [type, schemaOf(inputs, book), Object.fromEntries(files)];
+      return [type, schemaOf(inputs.flatMap(besideFiles), book), Object.fromEntries(files)];
     const schema = schemaOf(
       inputs.filter(({ file }) => !file),
       book,
@@ -53,9 +56,9 @@ function contentOf(route: Route, book: SchemaBook): Content[] {
 function typesOf({ definition: { consumes, when } }: Route, inputs: readonly Input[]): string[] {
   const term = when?.terms.find((one) => one.in === 'header' && one.name === 'content-type');
   if (typeof term?.value === 'string') return [term.value];
-  if (inputs.some(({ file, schema }) => file && schema._zod.optin === undefined))
-    return [MULTIPART];
   const hasFile = inputs.some(({ file }) => file);
+  const needsFile = inputs.some(({ file, schema }) => file && schema._zod.optin === undefined);
+  if (needsFile || (hasFile && inputs.every(({ file }) => file))) return [MULTIPART];
   const [first] = inputs;
   const offered = first && (hasFile ? DEFAULT_BODIES : defaultBodiesFor(first.name, first.schema));
   const usable = offered?.filter((one) => one !== FORM_BODY || inputs.every(fitsForm));
@@ -67,6 +70,15 @@ function typesOf({ definition: { consumes, when } }: Route, inputs: readonly Inp
   return hasFile && !listed.some((type) => matchesType(type, MULTIPART))
     ? [MULTIPART, ...listed]
     : listed;
+}
+
+/** An object's rule for other names does not apply to the files, so only its fields are listed. */
+function besideFiles(input: Input): Input[] {
+  const isClosed = input.name === undefined && membersOf([input.schema]).rest.length > 0;
+  if (!isClosed) return [input];
+  return membersIn(input.schema).flatMap(({ name, schemas: [schema, ...others] }) =>
+    schema && others.length === 0 ? { ...input, name, schema } : [],
+  );
 }
 
 /** A form holds only values, and lists of them. */

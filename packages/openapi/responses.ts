@@ -1,5 +1,5 @@
 import type { Route } from '../api/index.ts';
-import { alternativesOf, definitionOf, type Schema } from '../binder/index.ts';
+import { alternativesOf, childrenOf, definitionOf, type Schema } from '../binder/index.ts';
 import { isMediaType } from '../http/index.ts';
 import { bareSchema, type Content, contentFrom, distinct, groupBy, type Json } from './json.ts';
 import type { SchemaBook } from './schema-book.ts';
@@ -24,7 +24,28 @@ function byDefault(returns: Schema | undefined): Record<number, string> {
   return statuses;
 }
 
-export function resultsOf({ definition, schemes, isOpen }: Route, book: SchemaBook): Answer[] {
+/** A result of `null` is a 404. */
+export function isNullable(schema: Schema): boolean {
+  const { type } = definitionOf(schema);
+  const isWrapper = !alternativesOf(schema).includes(schema);
+  return type.startsWith('null') || (isWrapper && childrenOf(schema).some(isNullable));
+}
+
+function isBytes(schema: Schema | undefined): boolean {
+  const made = schema?._zod.bag.Class;
+  return (
+    typeof made === 'function' && (made === Uint8Array || made.prototype instanceof Uint8Array)
+  );
+}
+
+/** Whether it answers with bytes, of which a client may ask for a `Range`. */
+export function hasParts({ definition: { returns, docs } }: Route, method: string): boolean {
+  const { type } = Object(docs?.responses?.[200]);
+  return method === 'GET' && (isBytes(returns) || (!!type && 'format' in bareSchema(type)));
+}
+
+export function resultsOf(route: Route, method: string, book: SchemaBook): Answer[] {
+  const { definition, schemes, isOpen } = route;
   const { returns, produces, docs: { responses = {} } = {} } = definition;
   const hasOwn = Object.keys(responses).some((status) => Number(status) < 400);
   const declared: typeof responses = hasOwn ? responses : { ...byDefault(returns), ...responses };
@@ -41,12 +62,27 @@ export function resultsOf({ definition, schemes, isOpen }: Route, book: SchemaBo
     } = typeof given === 'string' ? { description: given } : given;
     const isResult = status < 300 && status !== 204 && status !== 205;
     const schema = own ?? (isResult ? returns : undefined);
-    const types = type ? [type] : schema || isResult ? offered : [];
+    const usual = isBytes(schema) ? ['application/octet-stream'] : offered;
+    const types = type ? [type] : schema || isResult ? usual : [];
     const content = types.map(
-      (one): Content => [one, schema ? book.convert(schema, 'output') : bareSchema(one)],
+      (one): Content => [
+        one,
+        schema && !isBytes(schema) ? book.convert(schema, 'output') : bareSchema(one),
+      ],
     );
+    if (status >= 400 && content.length === 0) content.push(['*/*', {}]);
     return { status, description, headers, content };
   });
+  const whole = answers.find(({ status }) => status === 200);
+  if (whole && hasParts(route, method)) {
+    const headers = { 'Content-Range': 'Which bytes these are.' };
+    answers.push({
+      ...whole,
+      status: 206,
+      description: 'The part that `Range` asks for.',
+      headers,
+    });
+  }
   if (isOpen || !schemes.some(({ cookiePolicy }) => cookiePolicy?.loginPage)) return answers;
   const description = 'A browser with no credential is sent to log in.';
   return [

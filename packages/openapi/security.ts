@@ -1,4 +1,4 @@
-import type { Policy, Route } from '../api/index.ts';
+import { callersOf, type Policy, type Route } from '../api/index.ts';
 import { kindOf, type Scheme } from '../auth/index.ts';
 import { claim, distinct, type Json } from './json.ts';
 
@@ -13,7 +13,9 @@ export class SecurityBook {
 
   /** Any one will do. Each is a scheme, with roles and scopes that are enough together. */
   requirementsOf(routes: readonly Route[]): Json[] {
-    const all = routes.flatMap(({ schemes, isOpen, definition: { allow } }) => {
+    const all = routes.flatMap((route) => {
+      const { schemes, isOpen } = callersOf(route);
+      const { allow } = route.definition;
       const ways = (allow && waysToMeet(allow)) ?? [[]];
       const named = schemes.flatMap((scheme) =>
         ways.map((names) => ({ [this.#nameOf(scheme)]: names })),
@@ -33,7 +35,7 @@ export class SecurityBook {
   }
 }
 
-function waysToMeet({ parts, mentions, allowsAnonymous }: Policy): string[][] | undefined {
+function waysToMeet({ parts, mentions = [], allowsAnonymous }: Policy): string[][] | undefined {
   if (!parts) return allowsAnonymous ? [] : [mentions.map(({ name }) => name)];
   let ways: string[][] = parts.mode === 'some' ? [] : [[]];
   for (const policy of parts.policies) {

@@ -71,6 +71,8 @@ export function proxyHeader(options: ProxyHeaderOptions): Scheme {
   return buildScheme(owner, {
     ...parts,
     name,
+    settings: [...parts.settings, rolesAt],
+    realm: parts.settings,
     source,
     // It does not name the header, which no client should send.
     challenge: 'Proxy',
@@ -104,6 +106,8 @@ export function fixedPrincipal(options: FixedPrincipalOptions): Scheme {
   return buildScheme(owner, {
     ...parts,
     name,
+    settings: [...parts.settings, caller],
+    realm: parts.settings,
     source: { in: 'request', name: "client's address", read, isFallback: true },
     challenge: 'Network',
     verify: (_, request) => isInside(request) && caller,
