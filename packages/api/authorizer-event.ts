@@ -1,5 +1,5 @@
 import { type Scheme, withoutPrefix } from '../auth/index.ts';
-import { Exchange, fault, type HttpEvent, type ReadOptions } from '../http/index.ts';
+import { Exchange, fault, type HttpEvent, PROBE, type ReadOptions } from '../http/index.ts';
 
 /** A gateway's question: may this request pass? */
 export interface Question {
@@ -57,7 +57,10 @@ export function readQuestion(event: unknown, options: ReadOptions): Question {
   const exchange =
     type === 'TOKEN'
       ? // An ARN holds the path as the gateway's resources have it, with no base path.
-        new Bodiless({ httpMethod: method, path, headers }, { ...options, basePath: [] })
+        new Bodiless(
+          { httpMethod: method, path, headers, [PROBE]: Object(event)[PROBE] },
+          { ...options, basePath: [] },
+        )
       : new Bodiless({ httpMethod: method, path, ...request }, options);
   return {
     exchange,

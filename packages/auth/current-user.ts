@@ -1,5 +1,5 @@
 import { type Resolver, resolver } from '../binder/index.ts';
-import { forbidden, type HttpRequest, type Principal } from '../http/index.ts';
+import { type Exchange, forbidden, type HttpRequest, type Principal } from '../http/index.ts';
 import { among, isListed, sparedRefusal } from './principal.ts';
 import { checkSchemes, type PrincipalOf, type Scheme } from './scheme.ts';
 
@@ -35,10 +35,11 @@ export function currentUser(
   if (typeof load !== 'function') throw new TypeError('currentUser() takes a load function.');
   const reader = resolver(async ({ principal, request }) => {
     if (!principal) return void sparedRefusal('currentUser()', request);
-    const user = await load(among('currentUser()', schemes, principal) as never, { request });
+    const loader = ((request as Exchange).probe?.swapFor?.(load) ?? load) as typeof load;
+    const user = await loader(among('currentUser()', schemes, principal) as never, { request });
     if (user === undefined || user === null) throw forbidden('currentUser() found no such user');
     return user;
   });
   const takes: Resolver['takes'] = (scheme) => !scheme || isListed(schemes, scheme);
-  return { ...reader, readsCaller: true, takes, kind: 'currentUser' };
+  return { ...reader, readsCaller: true, takes, load, kind: 'currentUser' };
 }

@@ -66,7 +66,7 @@ export function entity(load: Load<never, unknown>, key: Needs): Resolver {
       return isList ? found : found[0];
     },
   });
-  return { ...reader, kind: 'entity' };
+  return { ...reader, load, kind: 'entity' };
 }
 
 /** The part of a key that names the entity. A header or cookie beside it only scopes it to a tenant. */

@@ -41,6 +41,8 @@ export interface Resolver<Value = unknown, PathVariable = unknown> {
   readonly readsCaller?: true;
   /** False if it refuses every caller of this scheme, or every anonymous one. Not for use outside gatebind. */
   readonly takes?: (scheme: object | undefined) => boolean;
+  /** The user's function that it loads by, which a test may swap. Not for use outside gatebind. */
+  readonly load?: object;
   /** The function that made it, where `input` does not tell. Not for use outside gatebind. */
   readonly kind?: string;
   readonly [types]?: { readonly value: Value; readonly pathVariable: PathVariable };

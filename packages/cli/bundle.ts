@@ -2,7 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BuildFailure, type BuildOptions, build, type Message } from 'esbuild';
+import { type BuildFailure, type BuildOptions, build, type Message, type Plugin } from 'esbuild';
 import { UsageError } from '../local/index.ts';
 
 export type Exports = Readonly<Record<string, unknown>>;
@@ -12,6 +12,15 @@ const COMMONJS_GLOBALS = `import { createRequire as __createRequire } from 'node
 const require = __createRequire(import.meta.url);
 globalThis.__filename = import.meta.filename;
 globalThis.__dirname = import.meta.dirname;`;
+
+/** Bundling it would take minutes, only to find that the file exports no API. */
+const NO_CDK: Plugin = {
+  name: 'no-cdk',
+  setup({ onResolve }) {
+    const text = 'This imports CDK. Name the file that exports the API, and not the stack.';
+    onResolve({ filter: /^(aws-cdk-lib($|\/)|gatebind\/cdk$)/ }, () => ({ errors: [{ text }] }));
+  },
+};
 
 /** Builds TypeScript files, in order, into one bundle, as a deployed function would be built. */
 export function bundleOptions(files: readonly string[], outfile: string): BuildOptions {
@@ -29,6 +38,7 @@ export function bundleOptions(files: readonly string[], outfile: string): BuildO
     sourcemap: 'inline',
     sourcesContent: false,
     logLevel: 'silent',
+    plugins: [NO_CDK],
   };
 }
 
@@ -58,18 +68,27 @@ export function buildError(errors: readonly Message[], fallback = ''): UsageErro
     location ? `${location.file}:${location.line}:${location.column + 1}: ${text}` : text,
   );
   const lacksPackage = errors.some(({ text }) => /^Could not resolve "[^./]/.test(text));
-  if (lacksPackage) lines.push('Run npm install, and name any package that package.json lacks.');
+  const requiresMiddy = errors.some(({ location }) =>
+    /require\(.@middy\//.test(location?.lineText ?? ''),
+  );
+  if (requiresMiddy) lines.push('Middy 7 can be loaded only with import, and not with require.');
+  else if (lacksPackage)
+    lines.push('Run npm install, and name any package that package.json lacks.');
   return new UsageError(`The app could not be built.\n${lines.join('\n') || fallback}`);
 }
 
 function explainImport(error: unknown): never {
+  throw new UsageError(`The app failed as it was imported: ${error}${placeOfError(error)}`);
+}
+
+/** The first frame that is in the user's own code, on a line of its own. */
+export function placeOfError(error: unknown): string {
   const frames = error instanceof Error ? (error.stack ?? '').split('\n') : [];
   const isUsers = (frame: string) =>
     /^\s+at .*:\d+/.test(frame) &&
-    !/node_modules|node:|[/\\](dist|packages)[/\\](http|binder|auth|api|jwt|login|schemes|converters|results|dynamodb|redis|mysql|secrets|cli)[/\\]/.test(
+    !/node_modules|node:|[/\\](dist|packages)[/\\](http|binder|auth|api|jwt|login|schemes|converters|results|dynamodb|redis|mysql|secrets|cli|local)[/\\]/.test(
       frame,
     );
-  throw new UsageError(
-    [`The app failed as it was imported: ${error}`, frames.find(isUsers) ?? []].flat().join('\n'),
-  );
+  const frame = frames.find(isUsers);
+  return frame ? `\n${frame}` : '';
 }

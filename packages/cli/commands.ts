@@ -26,9 +26,14 @@ async function runInit(extra: string[], flags: Flags): Promise<number> {
 async function runInvoke([app, ...events]: string[], flags: Flags): Promise<number> {
   allowOnly('invoke', flags, ['json', 'explain', 'header', ...Object.keys(DIRECTION_OPTIONS)]);
   const piped = app && events.length === 0 ? await pipedInput() : undefined;
+  const isCode = (name = '') => /\.[cm]?[jt]s$/.test(name);
+  if (/\.json$/i.test(app ?? '') || (!isCode(app) && isCode(events.at(-1))))
+    throw misuse('invoke', 'Name the app first, then the events.');
   if (!app || (events.length === 0 && !piped))
-    throw misuse('invoke', 'invoke needs an app and an event.');
-  if (/\.json$/i.test(app)) throw misuse('invoke', 'Name the app first, then the events.');
+    throw misuse(
+      'invoke',
+      'invoke needs an app and an event. To wait for one on standard input, give -.',
+    );
   const { invoke } = await import('./invoke.ts');
   return invoke(app, piped ?? events, flags);
 }

@@ -44,7 +44,10 @@ export function curlBody(all: readonly Given[]): CurlBody | undefined {
 }
 
 /** `-` is standard input. */
-export function contentOf(file: string): Buffer {
+export function contentOf(
+  file: string,
+  advice = ' For text that starts with @, use --data-raw or --form-string.',
+): Buffer {
   try {
     return readFileSync(file === '-' ? 0 : file);
   } catch (error) {
@@ -52,9 +55,7 @@ export function contentOf(file: string): Buffer {
       Object(error).code === 'ENOENT'
         ? 'no such file'
         : `it cannot be read (${Object(error).code})`;
-    throw new UsageError(
-      `${file}: ${why}. For text that starts with @, use --data-raw or --form-string.`,
-    );
+    throw new UsageError(`${file}: ${why}.${advice}`);
   }
 }
 

@@ -9,7 +9,7 @@ export type GivenHeader = readonly [name: string, value: string | undefined];
 export function headersIn(flags: readonly string[] = []): GivenHeader[] {
   const lines = flags.flatMap((flag) =>
     flag.startsWith('@')
-      ? contentOf(flag.slice(1)).toString().trim().split(/\r?\n/).filter(Boolean)
+      ? contentOf(flag.slice(1), '').toString().trim().split(/\r?\n/).filter(Boolean)
       : flag,
   );
   return lines.map((line) => {

@@ -45,6 +45,8 @@ export function directionsIn(flags: DirectionFlags): GivenDirections {
     throw new UsageError(
       'Name the caller with --sign-in ID. --scheme, --role, --scope and --claims describe them.',
     );
+  if ([roles ?? [], scopes ?? []].flat().some((name) => name.includes(',')))
+    console.error('A comma is taken as part of the name. For several, repeat --role or --scope.');
   return {
     ...(expect && { expect: Number(expect) }),
     ...(id && { signIn: { scheme, id, roles, scopes, claims: claimsOf(claims) } }),

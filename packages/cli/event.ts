@@ -65,9 +65,7 @@ function sentFor({ values, positionals, tokens }: Parsed): Sent {
     /^\s*[{[]/.test(String(body.bytes.subarray(0, 80)))
   )
     console.error('As with curl, -d sends a form. To send that as JSON, use --json in its place.');
-  const implied = impliedHeaders(values, body).filter(
-    ([name]) => name === 'Cookie' || !isNamed(name),
-  );
+  const implied = impliedHeaders(values, body).filter(([name]) => !isNamed(name));
   return {
     method: named ?? values.request ?? (values.head ? 'HEAD' : body ? 'POST' : 'GET'),
     target: query ? target.replace(/#.*/s, '') + query : target,
@@ -86,7 +84,7 @@ function impliedHeaders(values: Parsed['values'], body: CurlBody | undefined): G
   const basic = user && `Basic ${Buffer.from(user).toString('base64')}`;
   return [
     ['Authorization', token ? `Bearer ${token}` : basic],
-    ['User-Agent', values['user-agent']],
+    ['User-Agent', values['user-agent'] || undefined],
     ['Referer', values.referer],
     ['Cookie', cookie?.join('; ')],
     ['Accept', body?.kind === 'json' ? body.type : undefined],

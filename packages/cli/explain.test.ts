@@ -89,6 +89,30 @@ test("a plain Middy handler's steps are shown, and an authorizer's", () => {
   expect(stepsOf('app.ts', [event])[0].at(-1)).toMatchObject({ step: 'allow', passed: false });
 });
 
+test('so is a TOKEN event', () => {
+  const { methodArn } = authorizerEvent('rest', 'GET /notes/1');
+  const event = { type: 'TOKEN', methodArn, authorizationToken: 'Bearer wrong' };
+  expect(stepsOf('app.ts', [event])[0].at(-1)).toMatchObject({
+    step: 'authenticate',
+    passed: false,
+  });
+});
+
+test("flags replace a file's own credential, and are not sent beside it", () => {
+  const event = {
+    ...eventFor('rest', 'GET /notes/1', { headers: { Authorization: 'Bearer {{own}}' } }),
+    gatebind: { credentials: { own: { ...editor, scheme: 'staff' } } },
+  };
+  const last = (...flags) => stepsOf('app.ts', [event], ...flags)[0].at(-1).detail;
+  expect(last('-H', 'authorization:')).toContain('missing_credentials');
+  expect(last('-H', 'authorization: Bearer wrong')).toContain('invalid_credentials');
+  expect(last('-H', 'authorization:', '--sign-in', 'guest')).toContain('403');
+  expect(explain('app.ts', [event], '--sign-in', 'guest')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('sends {{own}}'),
+  });
+});
+
 test('a handler that gatebind has no part in is said to be one', () => {
   expect(explain('bare.ts', [eventFor('rest', 'GET /')]).stdout).toContain('Add .use(http())');
 });

@@ -32,7 +32,7 @@ reads one from standard input.
   --json             print one JSON array, with an entry for each event
 
 For each event, in place of what it says itself:
-  -H 'Name: value'   set a header
+  -H 'Name: value'   set a header; 'Name:' takes one out
 ${DIRECTIONS}
 
 Exit codes:

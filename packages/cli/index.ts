@@ -19,6 +19,8 @@ export async function run(args: string[]): Promise<number> {
     );
     if (values.help || name === 'help' || values.version) {
       const topic = positionals.find(isCommand);
+      const unknown = topic ? undefined : positionals.find((word) => word !== 'help');
+      if (unknown) throw misuse(undefined, `There is no command "${unknown}".`);
       console.log(values.version ? ownManifest().version : topic ? HELP[topic] : OVERVIEW);
       return 0;
     }

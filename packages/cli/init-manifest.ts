@@ -24,7 +24,7 @@ const PACKAGES = {
 const NO_TEST = 'echo "Error: no test specified" && exit 1';
 
 /** package.json with what the starter needs added. `text` is absent if it lacks nothing. */
-export function completedManifest(): { text: string | undefined; scripts: Record<string, string> } {
+export function completedManifest() {
   const exists = existsSync('package.json');
   const given = exists ? readManifest('package.json') : {};
   // In any other, `type` would change how the user's own files are loaded.
@@ -33,7 +33,10 @@ export function completedManifest(): { text: string | undefined; scripts: Record
     !mayHoldCode();
   const scripts = { ...given.scripts };
   if (scripts.test === NO_TEST) scripts.test = SCRIPTS.test;
-  for (const [name, command] of Object.entries(SCRIPTS)) scripts[name] ??= command;
+  for (const [name, command] of Object.entries(SCRIPTS)) {
+    // With no script of that name, npm starts server.js.
+    if (name !== 'start' || !existsSync('server.js')) scripts[name] ??= command;
+  }
   const start: object = isBare ? { private: true, type: 'module', scripts } : {};
   const manifest: Manifest = { ...start, ...given, scripts };
 
@@ -47,10 +50,11 @@ export function completedManifest(): { text: string | undefined; scripts: Record
     for (const name of names)
       add(section, name, () => peerDependencies[name] ?? devDependencies[name]);
   }
-  if (JSON.stringify(manifest) === JSON.stringify(given)) return { text: undefined, scripts };
+  const facts = { scripts, packageManager: String(given.packageManager) };
+  if (JSON.stringify(manifest) === JSON.stringify(given)) return { text: undefined, ...facts };
   const old = exists ? readFileSync('package.json', 'utf8') : '';
   const text = `${JSON.stringify(manifest, null, /^[ \t]+(?=")/m.exec(old)?.[0] ?? 2)}\n`;
-  return { text: old.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text, scripts };
+  return { text: old.includes('\r\n') ? text.replaceAll('\n', '\r\n') : text, ...facts };
 }
 
 function mayHoldCode(): boolean {

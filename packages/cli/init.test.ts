@@ -55,6 +55,21 @@ test("it leaves the install to a project's own package manager", () => {
   expect(existsSync(join(cwd, 'package-lock.json'))).toBe(false);
 });
 
+test("it does so for a workspace's, and for one that package.json names", () => {
+  const { cwd } = project({ 'yarn.lock': '', 'api/package.json': { dependencies } });
+  const inner = runNode([resolve('dist/cli/main.js'), 'init'], { cwd: join(cwd, 'api') });
+  expect(inner.stdout).toContain('  yarn install\n');
+  const named = init({ 'package.json': { dependencies, packageManager: 'pnpm@10.0.0' } });
+  expect(named.stdout).toContain('  pnpm install\n');
+});
+
+test('npm start goes on starting a server.js, and a file named events is reported', () => {
+  const { read } = init({ 'package.json': { dependencies }, 'server.js': '' }, '--no-install');
+  expect(JSON.parse(read('package.json')).scripts.start).toBeUndefined();
+  const { status, stderr } = init({ 'package.json': { dependencies }, events: '' }, '--no-install');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('events is not a folder')]);
+});
+
 test('an install that fails is exit code 1', () => {
   const { cwd } = project({ 'package.json': { dependencies } });
   const { status, stderr } = runNode([resolve('dist/cli/main.js'), 'init'], {

@@ -8,17 +8,18 @@ import { OWN_ROOT } from './own-package.ts';
 
 const STARTER = join(OWN_ROOT, 'starter');
 
-/** npm would make a second lockfile beside these, and rearrange `node_modules`. */
-const OTHER_MANAGERS = {
+/** Beside another's lockfile, npm would make a second, and rearrange `node_modules`. */
+const MANAGERS = {
   'pnpm-lock.yaml': 'pnpm',
   'yarn.lock': 'yarn',
   'bun.lock': 'bun',
   'bun.lockb': 'bun',
+  'package-lock.json': 'npm',
 };
 
 /** Writes the starter into the working directory. Gives the exit code. */
 export function init(shouldInstall: boolean): number {
-  const { text, scripts } = completedManifest();
+  const { text, scripts, packageManager } = completedManifest();
   const sources = readdirSync(STARTER, { recursive: true, encoding: 'utf8' })
     .filter((name) => statSync(join(STARTER, name)).isFile())
     .sort();
@@ -30,11 +31,10 @@ export function init(shouldInstall: boolean): number {
   }
   if (kept.some((name) => name !== 'gitignore'))
     console.log(
-      `\nThe new files expect the starter's own in place of those kept. Compare them in ${STARTER}`,
+      `\nSome kept files differ from the starter's, which its others expect. Compare them in ${STARTER}`,
     );
 
-  const [, manager] =
-    Object.entries(OTHER_MANAGERS).find(([lockfile]) => existsSync(lockfile)) ?? [];
+  const manager = otherManager(process.cwd(), packageManager);
   const isInstalling = shouldInstall && !manager;
   if (isInstalling && !install()) {
     console.error(
@@ -55,13 +55,22 @@ export function init(shouldInstall: boolean): number {
   return 0;
 }
 
+/** A workspace keeps its lockfile in a folder above. */
+function otherManager(folder: string, declared?: string): string | undefined {
+  const [, named] = /^(npm|pnpm|yarn|bun)@/.exec(declared ?? '') ?? [];
+  const [, found] =
+    Object.entries(MANAGERS).find(([lockfile]) => existsSync(join(folder, lockfile))) ?? [];
+  const manager = named ?? found;
+  if (manager) return manager === 'npm' ? undefined : manager;
+  return dirname(folder) === folder ? undefined : otherManager(dirname(folder));
+}
+
 /** Gives whether the file is now the starter's. */
 function place(file: string, source: string): boolean {
   const content = readFileSync(join(STARTER, source));
-  const isNew = writing(file, () => {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, content, { flag: 'wx' });
-  });
+  if (!writing(file, () => mkdirSync(dirname(file), { recursive: true })))
+    throw new UsageError(`${dirname(file)} is not a folder. Move it, and run init again.`);
+  const isNew = writing(file, () => writeFileSync(file, content, { flag: 'wx' }));
   console.log(`${isNew ? paint('green', 'wrote   ') : paint('yellow', 'kept    ')} ${file}`);
   return (
     isNew || (existsSync(file) && statSync(file).isFile() && content.equals(readFileSync(file)))

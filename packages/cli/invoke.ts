@@ -7,10 +7,10 @@ import {
   startDynamoDb,
   Trace,
   UsageError,
-  withHeaders,
 } from '../local/index.ts';
+import { amended } from './amend-event.ts';
 import { buildAndImport } from './bundle.ts';
-import { headersIn, withValues } from './curl-headers.ts';
+import { headersIn } from './curl-headers.ts';
 import { type DirectionFlags, directionsIn } from './directions.ts';
 import { type EventFile, readEventFiles } from './event-file.ts';
 import { filesOf, type LocalApp, startApp } from './local-app.ts';
@@ -34,12 +34,8 @@ export async function invoke(
   flags: InvokeFlags,
 ): Promise<number> {
   const { json, explain } = flags;
-  const [directions, headers] = [directionsIn(flags), withValues(headersIn(flags.header))];
-  const files = (await readEventFiles(given)).map((one) => ({
-    ...one,
-    ...directions,
-    event: headers.length > 0 ? withHeaders(one.event, headers) : one.event,
-  }));
+  const [directions, headers] = [directionsIn(flags), headersIn(flags.header)];
+  const files = (await readEventFiles(given)).map((one) => amended(one, directions, headers));
   // Standard output is for the report alone, whichever logger the app uses.
   const print = process.stdout.write.bind(process.stdout);
   const write = process.stderr.write.bind(process.stderr);

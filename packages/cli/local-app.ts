@@ -11,7 +11,7 @@ import {
   standInForSecrets,
   UsageError,
 } from '../local/index.ts';
-import type { Exports } from './bundle.ts';
+import { type Exports, placeOfError } from './bundle.ts';
 import { readSetup, type Setup } from './setup-file.ts';
 
 export interface LocalApp {
@@ -65,7 +65,9 @@ export async function startApp({
     await provideTables(declared, setup.tables);
     if (!isSeeded) await setup.seed?.();
   } catch (error) {
-    throw new UsageError(`The local data could not be set up: ${messageOf(error)}`);
+    throw new UsageError(
+      `The local data could not be set up: ${messageOf(error)}${placeOfError(error)}`,
+    );
   }
   unsubscribe(DECLARATIONS, collect);
   const schemes = declared.filter((one) => 'scheme' in one);
@@ -81,7 +83,7 @@ export function functionsOf(file: string, exports: Exports) {
   });
   if (!handler && !authorizer) {
     throw new UsageError(
-      `${file} exports neither "api" (from createApi) nor a "handler" function.`,
+      `${file} exports neither "api" (from createApi) nor a "handler" function.${'default' in exports ? ' Export it by that name, and not as the default.' : ''}`,
     );
   }
   const declared: Authorizer | undefined = [api.authorizer, authorizer].find((one) => one?.spec);

@@ -1,15 +1,28 @@
 #!/usr/bin/env node
-import { run } from './index.ts';
-
 // On Node 20 the SDK's notice about its own future versions would bury the result.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
 
-// A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+  // A reader such as `head` may close the pipe early.
+  if (error.code === 'EPIPE') return;
+  console.error(`The output could not be written: ${error.message}`);
+  process.exit(2);
 });
 
-run(process.argv.slice(2)).then((code) => {
-  // The app may hold sockets or timers open, so exit, but only once a pipe has taken all the output.
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)));
-});
+/** Not every package manager installs these unasked. */
+function explainMissingPeer(error: NodeJS.ErrnoException): number {
+  const [, name] = /^Cannot find package '(zod|@middy\/core)'/.exec(error?.message) ?? [];
+  if (!name) throw error;
+  console.error(`gatebind needs ${name}. Run: npm install zod@4 @middy/core@7`);
+  return 2;
+}
+
+import('./index.ts')
+  .then(({ run }) => run(process.argv.slice(2)))
+  .catch(explainMissingPeer)
+  .then((code) => {
+    // The app may hold sockets or timers open, so exit, but only once a pipe has taken all the
+    // output, and a write that failed has been reported.
+    const exit = () => setImmediate(() => process.exit(code));
+    process.stdout.write('', () => process.stderr.write('', exit));
+  });

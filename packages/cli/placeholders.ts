@@ -28,6 +28,11 @@ const FILLED_PARTS = [
 ];
 const PLACEHOLDER = /\{\{\s*([\w-]+)\s*\}\}/g;
 
+export function placeholdersIn(event: LambdaEvent): string[] {
+  const text = JSON.stringify(FILLED_PARTS.map((part) => event[part]));
+  return [...text.matchAll(PLACEHOLDER)].map(([, name = '']) => name);
+}
+
 /** Replaces each `{{name}}` with a credential made for the entry of that name, and signs. */
 export async function fillEvent(
   source: EventFile,

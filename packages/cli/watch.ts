@@ -40,7 +40,8 @@ export async function watchApp(
     build.onEnd(onEnd);
   }
 
-  const plugins = [{ name: 'gatebind-dev', setup }];
-  const builder = await context({ ...bundleOptions(files, outfile), write: false, plugins });
+  const options = bundleOptions(files, outfile);
+  const plugins = [...(options.plugins ?? []), { name: 'gatebind-dev', setup }];
+  const builder = await context({ ...options, write: false, plugins });
   await builder.watch();
 }

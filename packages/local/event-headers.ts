@@ -3,9 +3,15 @@ import { Exchange, isPayloadV2, readOptions } from '../http/index.ts';
 export type LambdaEvent = Readonly<Record<string, unknown>>;
 
 /** Reads an event as a handler would. An authorizer's may have its method and path only in its ARN. */
-export function requestIn({ methodArn, routeArn, ...event }: LambdaEvent): Exchange {
+export function requestIn(
+  { methodArn, routeArn, ...event }: LambdaEvent,
+  basePath: readonly string[] = [],
+): Exchange {
   const [, , httpMethod = '', ...path] = String(methodArn ?? routeArn).split('/');
-  return new Exchange({ httpMethod, path: `/${path.join('/')}`, ...event }, readOptions({}));
+  return new Exchange(
+    { httpMethod, path: `/${path.join('/')}`, ...event },
+    { ...readOptions({}), basePath },
+  );
 }
 
 /** A copy, in which these replace any headers of their names. Cookies join those that it has. */
@@ -37,6 +43,17 @@ export function withHeaders(
   if (event.headers || !event.multiValueHeaders) {
     copy.headers = replaced(event.headers, (all) => (isV2 ? all.join(',') : all.at(-1)));
   }
+  return copy;
+}
+
+export function withoutHeaders(event: LambdaEvent, names: readonly string[]): LambdaEvent {
+  const isKept = (name: string) => !names.some((one) => one.toLowerCase() === name.toLowerCase());
+  const copy: Record<string, unknown> = { ...event };
+  for (const part of ['headers', 'multiValueHeaders'].filter((one) => event[one])) {
+    const entries = Object.entries(Object(event[part]));
+    copy[part] = Object.fromEntries(entries.filter(([name]) => isKept(name)));
+  }
+  if (!isKept('cookie')) delete copy.cookies;
   return copy;
 }
 

@@ -33,7 +33,7 @@ export function standInForSecrets(
   }
 }
 
-function secretFor({ name, field }: Reference, secrets: Secrets, runSecret: string): string {
+export function secretFor({ name, field }: Reference, secrets: Secrets, runSecret: string): string {
   const given = Object.hasOwn(secrets, name) ? secrets[name] : undefined;
   if (given === undefined) return hashSecret(JSON.stringify([runSecret, name, field]));
   const value = field === undefined ? given : Object(given)[field];

@@ -26,7 +26,10 @@ export function schemeToSignIn(
   }
   const names = (one: DeclaredScheme) => one.kind !== 'signature';
   const [only, ...others] = ofApp.filter(names);
-  const found = ofRoute.find(names) ?? (others.length === 0 ? only : undefined);
+  // Where the route is public, or there is none, any will do. A token can be made for any caller.
+  const isFree = event && authorizer && schemesAt(event, authorizer).length === 0;
+  const spare = isFree ? (ofApp.find(({ kind }) => kind === 'jwt') ?? only) : undefined;
+  const found = ofRoute.find(names) ?? (others.length === 0 ? only : spare);
   if (found) return found;
   const known = [only ?? [], others].flat().map(({ scheme }) => scheme.name);
   throw new Error(
@@ -36,7 +39,7 @@ export function schemeToSignIn(
 
 function schemesAt(event: LambdaEvent, { spec }: Authorizer): readonly Scheme[] {
   if (!spec.api) return spec.schemes;
-  const { method, segments } = requestIn(event);
+  const { method, segments } = requestIn(event, spec.api.basePath);
   const path = segments.map(String);
   const endpoint =
     spec.api.endpointAt(method, path) ??

@@ -9,7 +9,7 @@ export interface TracedStep {
   readonly detail: string;
 }
 
-/** The steps of one request. It holds the names of values, and never a value or a credential. */
+/** The steps of one request. It holds the names of values, and no credential that a scheme has read. */
 export class Trace implements Probe {
   readonly #steps: TracedStep[] = [];
   #exchange: Exchange | undefined;

@@ -65,15 +65,14 @@ export function checkCallOptions(owner: string, options: CallOptions): void {
 
 /** A call's own options come last. Its caller, even `undefined`, replaces a default of either kind. */
 export function withDefaults(defaults: CallOptions, own: CallOptions): CallOptions {
-  const lower = (headers: Values = {}) =>
-    Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
+  const kept = Object.entries(defaults.headers ?? {}).filter(([name]) => !names(own.headers, name));
   return {
     ...defaults,
     ...(('as' in own || 'signIn' in own) && { as: undefined, signIn: undefined }),
     ...(('json' in own || 'body' in own) && { json: undefined, body: undefined }),
     ...own,
     query: { ...defaults.query, ...own.query },
-    headers: { ...lower(defaults.headers), ...lower(own.headers) },
+    headers: { ...Object.fromEntries(kept), ...own.headers },
     swaps: [...(defaults.swaps ?? []), ...(own.swaps ?? [])],
   };
 }
@@ -86,10 +85,13 @@ export async function sentFor(request: string, options: CallOptions): Promise<Se
   const headers = pairsOf(options.headers);
   const content = contentOf(options);
   const type = content.headers.get('content-type');
-  if (type && !Object.hasOwn(options.headers ?? {}, 'content-type'))
-    headers.push(['content-type', type]);
+  if (type && !names(options.headers, 'content-type')) headers.push(['content-type', type]);
   const body = Buffer.from(await content.arrayBuffer());
   return { method, target, headers, body, ip: options.ip, route: options.route };
+}
+
+function names(headers: Values | undefined, name: string): boolean {
+  return Object.keys(headers ?? {}).some((one) => one.toLowerCase() === name.toLowerCase());
 }
 
 /** As `fetch` would send it. */

@@ -11,9 +11,10 @@ import {
   signedIn,
   withSignature,
 } from '../local/index.ts';
+import { checkNoCredential } from './call-guards.ts';
 import type { CallOptions, TestCaller } from './call-options.ts';
 import { hasLocalAws, provideForApp } from './local-aws.ts';
-import { replacementsOf, type Swap } from './swap.ts';
+import { methodsOf, type Swap, swap, withSwaps } from './swap.ts';
 
 const TOKEN_SECONDS = 300;
 
@@ -41,19 +42,27 @@ export async function credentialFor(owner: string, caller: TestCaller, occasion:
   try {
     const declared = await find(caller.scheme, occasion);
     const { scheme } = declared;
-    const isSwapped = replacementsOf(scheme.store, occasion.swaps).length > 0;
-    // It would otherwise go to whichever AWS account the machine is signed in to.
-    if (scheme.store?.table && !isSwapped && !hasLocalAws()) {
-      throw new Error(
-        `"${scheme.name}" keeps its credentials in DynamoDB. Await startLocalAws() first, or swap its store.`,
-      );
-    }
     issuer ??= createIssuer(TOKEN_SECONDS);
+    const signer = await issuer;
     const { scheme: _, ...holder } = caller;
-    return { scheme, credential: await mint(declared, holder as LocalCaller, await issuer) };
+    const credential = await withSwaps([...barrierFor(scheme), ...occasion.swaps], () =>
+      mint(declared, holder as LocalCaller, signer),
+    );
+    return { scheme, credential };
   } catch (cause) {
     throw new Error(`${owner}: ${messageOf(cause)}`, { cause });
   }
+}
+
+/** A method that no swap covers would write to whichever AWS account the machine is signed in to. */
+function barrierFor({ name, store }: Scheme): Swap[] {
+  if (!store?.table || hasLocalAws()) return [];
+  const refusals = methodsOf(store).map((method) => {
+    const advice = `Await startLocalAws() first, or swap its store's ${method}().`;
+    const message = `"${name}" keeps its credentials in DynamoDB. ${advice}`;
+    return [method, () => Promise.reject(new Error(message))];
+  });
+  return [swap(store, Object.fromEntries(refusals))];
 }
 
 export async function withCredentials(
@@ -63,6 +72,7 @@ export async function withCredentials(
 ): Promise<LambdaEvent> {
   const occasion = { authorizer, swaps, event: given };
   const made = signIn && (await credentialFor('signIn', signIn, occasion));
+  if (made) checkNoCredential('signIn', given, [made.scheme]);
   const event = made ? signedIn(given, made.scheme, made.credential) : given;
   try {
     return signWith ? await withSignature(event, await find(signWith, occasion)) : event;

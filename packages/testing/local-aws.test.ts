@@ -42,6 +42,8 @@ test('it creates tables of your own, on loopback', async () => {
 
 test('a table that cannot be made is named, and spoils no later start', async () => {
   await expect(startLocalAws({ tables: [{ TableName: 'odd' }] })).rejects.toThrow('table odd');
+  expect((await app.call('GET /health')).status).toBe(200);
+  await expect(startLocalAws({ seeds() {} })).rejects.toThrow('no option "seeds"');
   await expect(startLocalAws({ seed: [] })).rejects.toThrow('seed a function');
   await startLocalAws(local);
   expect((await app.call('GET /health')).status).toBe(200);

@@ -1,5 +1,7 @@
-import { type Declaration, declared, newSecret } from '../auth/index.ts';
-import { provideTables, standInForSecrets, startDynamoDb } from '../local/index.ts';
+import { subscribe } from 'node:diagnostics_channel';
+import { DECLARATIONS, type Declaration, declared, newSecret } from '../auth/index.ts';
+import { checkOptions } from '../http/index.ts';
+import { provideTables, secretFor, standInForSecrets, startDynamoDb } from '../local/index.ts';
 
 interface LocalSetup {
   /** CreateTable inputs, for tables that gatebind does not know of or that need an index. */
@@ -29,6 +31,9 @@ export async function startLocalAws(
   setup: LocalSetup | object = {},
 ): Promise<{ endpoint: string }> {
   const { tables = [], seed, secrets: given }: LocalSetup = setup;
+  const isModule = Symbol.toStringTag in setup || '__esModule' in setup;
+  if (!isModule)
+    checkOptions('startLocalAws()', setup, ['tables', 'seed', 'secrets', 'callers', 'samples']);
   if (!Array.isArray(tables) || (seed !== undefined && typeof seed !== 'function')) {
     throw new TypeError('startLocalAws(): tables must be a list, and seed a function.');
   }
@@ -47,10 +52,23 @@ export function hasLocalAws(): boolean {
 /** Gives all that the app has declared. What is new since the last time gets its secret or table. */
 export async function provideForApp(): Promise<readonly Declaration[]> {
   const fresh = declared.all.slice(provided);
-  runSecret ??= newSecret();
+  runSecret ??= standInFromNowOn();
   standInForSecrets(fresh, secrets ?? {}, runSecret);
   provided = declared.all.length;
-  tablesReady = tablesReady?.then(() => provideTables(fresh, []));
-  await tablesReady;
+  const ready = tablesReady?.then(() => provideTables(fresh, []));
+  // A failure is for this caller, and not for each later one.
+  tablesReady = ready?.catch(() => undefined);
+  await ready;
   return declared.all;
+}
+
+/** Covers a reader that is made in the middle of a request. Gives the source of the random values. */
+function standInFromNowOn(): string {
+  const source = newSecret();
+  subscribe(DECLARATIONS, (message) => {
+    const late = message as Declaration;
+    if (late.kind === 'reference')
+      late.reference.standIn?.(() => secretFor(late.reference, secrets ?? {}, source));
+  });
+  return source;
 }

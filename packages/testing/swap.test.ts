@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import {
   apiKey,
   createApi,
+  currentUser,
   entity,
   memorySessions,
   path,
@@ -10,6 +11,7 @@ import {
   session,
 } from 'gatebind';
 import { dynamoApiKeys, dynamoEntity, dynamoSessions } from 'gatebind/dynamodb';
+import { secretsManager } from 'gatebind/secrets';
 import { swap, testApi } from 'gatebind/testing';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
@@ -29,6 +31,7 @@ const findNote = dynamoEntity({
   schema: z.object({ id: z.int() }),
   partitionKey: 'id',
 });
+const findUser = () => undefined;
 const tenant = resolver({ resolve: () => 'real' });
 const label = resolver({ needs: tenant, resolve: ({ needs }) => `of ${needs}` });
 const browser = session({ name: 'browser', store: dynamoSessions() });
@@ -42,6 +45,12 @@ const app = testApi(
       open('GET /label', { label }),
       open('GET /notes/{id}', { note: entity(findNote, path('id', z.int())) }),
       open('POST /mail', {}, () => mailer.send('you')),
+      open('GET /secret', {}, () => secretsManager('late')()),
+      route('GET /user', {
+        auth: [partner],
+        args: { user: currentUser(findUser) },
+        handler: ({ user }) => user,
+      }),
       route('GET /me', { auth: [browser, partner], handler: (_, { principal }) => principal.id }),
     ],
   }),
@@ -73,10 +82,33 @@ test("a scheme's store is swapped whole, or one method of it, and the latest swa
   expect((await app.call('GET /me', { headers, swaps: [unknown] })).status).toBe(401);
 });
 
-test('no credential is written to a real table by mistake', async () => {
-  await expect(app.call('GET /me', { signIn: { id: 'clerk' } })).rejects.toThrow(
-    '"browser" keeps its credentials in DynamoDB. Await startLocalAws() first',
+test.each([
+  ['browser', []],
+  ['browser', [swap(browser, { get: async () => undefined })]],
+  ['partner', [swap(partner, { find: async () => undefined })]],
+])('no credential is written to a real table by mistake: %s %#', async (scheme, swaps) => {
+  await expect(app.call('GET /me', { signIn: { id: 'clerk', scheme }, swaps })).rejects.toThrow(
+    `"${scheme}" keeps its credentials in DynamoDB. Await startLocalAws() first`,
   );
+});
+
+test("currentUser's loader is swapped, and a function that nothing loads by is refused", async () => {
+  const options = {
+    as: { id: 'clerk' },
+    swaps: [swap(findUser, ({ id }) => `stand-in for ${id}`)],
+  };
+  expect((await app.call('GET /user', options)).json).toBe('stand-in for clerk');
+  const swaps = [
+    swap(
+      () => 1,
+      () => 2,
+    ),
+  ];
+  await expect(app.call('GET /label', { swaps })).rejects.toThrow('no entity() or currentUser()');
+});
+
+test('a secret that is first asked for inside a request does not come from AWS', async () => {
+  expect((await app.call('GET /secret')).json).toMatch(/^\S{32,}$/);
 });
 
 test('any object is swapped for calls that overlap, and can pass a call on', async () => {

@@ -12,7 +12,7 @@ export interface Swap {
 type Loader = (...args: never) => unknown;
 
 /**
- * For `swaps`: puts something in the place of a resolver, an entity's loader, a scheme's store or
+ * For `swaps`: puts something in the place of a resolver, a loader, a scheme's store or
  * the methods of any object, for those calls alone.
  *
  * @example
@@ -54,7 +54,7 @@ export function swap(given: object, replacement: object): Swap {
 }
 
 /** An instance has its class's too. */
-function methodsOf(value: unknown): string[] {
+export function methodsOf(value: unknown): string[] {
   const prototype = typeof value === 'object' && value !== null && Object.getPrototypeOf(value);
   if (prototype === false) return [];
   const own = Object.entries(Object.getOwnPropertyDescriptors(value)).flatMap(([name, held]) =>

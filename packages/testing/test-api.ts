@@ -2,6 +2,7 @@ import type { Api } from '../api/index.ts';
 import { eventFrom } from '../emulator/index.ts';
 import type { Probe } from '../http/index.ts';
 import { callLambda, type Lambda, Trace } from '../local/index.ts';
+import { checkAgainstApi } from './call-guards.ts';
 import {
   type CallOptions,
   checkCallOptions,
@@ -40,10 +41,9 @@ export function testApi(subject: Api | CallableFunction, defaults: CallOptions =
       checkCallOptions('call()', own);
       const options = withDefaults(defaults, own);
       const { source = 'rest', swaps = [] } = options;
-      if (typeof options.as?.scheme === 'string' && authorizer)
-        checkName(options.as.scheme, authorizer);
       const trace = Object.assign(new Trace(), standIns(options));
       const bare = eventFrom(source, await sentFor(request, options));
+      if (authorizer) checkAgainstApi(options, bare, authorizer);
       await provideForApp();
       const result = await withSwaps(swaps, async () => {
         const event = await withCredentials(bare, options, authorizer);
@@ -59,17 +59,9 @@ export function testApi(subject: Api | CallableFunction, defaults: CallOptions =
 
     async credential(caller) {
       const { swaps = [] } = defaults;
-      const make = () => credentialFor('credential()', caller, { authorizer, swaps });
-      return (await withSwaps(swaps, make)).credential;
+      return (await credentialFor('credential()', caller, { authorizer, swaps })).credential;
     },
   };
-}
-
-/** A misspelt name would otherwise pass for the 401 that a test expects. */
-function checkName(name: string, { spec }: Api['authorizer']): void {
-  const known = [...new Set(spec.schemes.map((scheme) => scheme.name))];
-  if (known.includes(name)) return;
-  throw new TypeError(`as: the API has no scheme named "${name}". It has ${known.join(', ')}.`);
 }
 
 function standIns({ as, swaps = [] }: CallOptions): Pick<Probe, 'swapFor' | 'callerAmong'> {
