@@ -61,8 +61,3 @@ function conditionOf(given: readonly Term[]): Condition {
     choose,
   };
 }
-
-export function describeTerm({ in: place, name, value }: Term): string {
-  if (value === false) return `no ${place} ${name}`;
-  return `${place} ${name}${value === true ? '' : `=${value}`}`;
-}

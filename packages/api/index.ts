@@ -93,12 +93,11 @@ export {
   webhookSignature,
 } from '../schemes/index.ts';
 export type { Authorizer } from './authorizer-types.ts';
-export { type Condition, describeTerm, matching } from './condition.ts';
+export { type Condition, matching } from './condition.ts';
 export { type Api, createApi } from './create-api.ts';
 export { createAuthorizer } from './create-authorizer.ts';
 export { group } from './group.ts';
 export type { Group } from './group-types.ts';
 export { currentPrincipal, currentRequest, withRequestContext } from './request-context.ts';
 export { type Route, route } from './route.ts';
-export { callersOf } from './route-callers.ts';
 export { version } from './version.ts';

@@ -74,6 +74,7 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
     settings: ['apiKey', ...(fixed?.settings ?? [])],
     realm: ['apiKey', ...(fixed?.realm ?? [])],
     secrets: fixed?.settings,
+    extras: fixed?.extras,
     store,
     claims: options.claims,
     verify,

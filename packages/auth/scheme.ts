@@ -63,6 +63,8 @@ export interface Scheme<Caller extends Principal<unknown> = Principal<unknown>> 
   readonly realm?: readonly unknown[];
   /** Those of them that give a secret. */
   readonly secrets?: readonly unknown[];
+  /** Other options that bear on what a caller may do, for `gatebind routes` alone. */
+  readonly extras?: object | undefined;
   /** Whether a function of the user's own looks the caller up, perhaps with an entity loader. */
   readonly hasOwnLookUp?: boolean;
   /** Where it looks credentials up. A scheme without one is stateless. */

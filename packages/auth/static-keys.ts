@@ -36,6 +36,7 @@ export function staticKeys(keys: Setting<StaticKeys>) {
           { id, roles, scopes },
           isLazy(secret) ? secret : null,
         ]),
+    extras: { claims: Object.fromEntries(written.map(({ holder }) => [holder.id, holder.claims])) },
     realm: [isLazy(keys) ? keys : 'written'],
     /** A written key's holder is known to both functions, so its grant need only say which key it was. */
     toHandOver(grant: Grant): Grant {

@@ -5,7 +5,7 @@ import { project } from '../../test/support/project.ts';
 
 const HEAD = `
 import middy from '@middy/core';
-import { authenticate, authorize, bind, createApi, entity, hasRole, http, path, query, route } from 'gatebind';
+import { authenticate, authorize, bind, createApi, entity, group, hasRole, http, path, query, route } from 'gatebind';
 import { bearerJwt } from 'gatebind/jwt';
 import { z } from 'zod';
 const staff = bearerJwt({ name: 'staff', issuer: 'https://login.example.com', audience: 'notes' });`;
@@ -24,6 +24,9 @@ export const api = createApi({ routes: [route('GET /notes/{id}', {
   'plain.ts': `${HEAD}
 export const handler = middy().use(http()).use(authenticate(staff)).use(authorize(hasRole('editor')))
   .use(bind({ n: query(z.int()) })).handler(({ args }) => args);`,
+  'group.ts': `${HEAD}
+const note = group('/{id}', { auth: 'public', args: { note: entity(() => 1, path('id', z.int())) }, check: () => true });
+export const api = createApi({ routes: [note.route('GET /', { args: { q: query(z.string()) }, handler: () => 1 })] });`,
   'bare.ts': 'export const handler = () => ({ statusCode: 200 });',
 };
 const editor = { id: 'clerk', roles: ['editor'] };
@@ -89,7 +92,17 @@ test("a plain Middy handler's steps are shown, and an authorizer's", () => {
   expect(stepsOf('app.ts', [event])[0].at(-1)).toMatchObject({ step: 'allow', passed: false });
 });
 
-test('so is a TOKEN event', () => {
+test("a group's arguments are shown once", () => {
+  const [steps] = stepsOf('group.ts', [eventFor('rest', 'GET /1?q=a')]);
+  expect(steps.slice(2, -2).map(({ step, detail }) => `${step} ${detail}`)).toEqual([
+    'bind path id',
+    'load note',
+    'check ',
+    'bind query q',
+  ]);
+});
+
+test('a TOKEN event is explained', () => {
   const { methodArn } = authorizerEvent('rest', 'GET /notes/1');
   const event = { type: 'TOKEN', methodArn, authorizationToken: 'Bearer wrong' };
   expect(stepsOf('app.ts', [event])[0].at(-1)).toMatchObject({

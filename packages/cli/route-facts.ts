@@ -1,7 +1,7 @@
-import { type Authorizer, callersOf, describeTerm, type Route } from '../api/index.ts';
+import type { Authorizer, Route } from '../api/index.ts';
 import { hashSecret, kindOf, placeOf, referenceOf, type Scheme } from '../auth/index.ts';
 import { argumentsOf } from '../binder/index.ts';
-import { type Guard, guardsOf } from '../gateway/index.ts';
+import { callersOf, conditionsOf, type Guard, guardsOf } from '../gateway/index.ts';
 import { describeInput } from '../local/index.ts';
 
 /** One entry of `routes --json`. */
@@ -30,7 +30,7 @@ function factsOf(route: Route, guard: Guard | undefined) {
   return {
     method,
     path: key.slice(method.length + 1),
-    when: definition.when?.terms.map(describeTerm) ?? [],
+    when: conditionsOf(route),
     public: definition.auth === 'public',
     anonymous: isOpen,
     schemes: schemes.map(schemeFacts),
@@ -44,20 +44,25 @@ function factsOf(route: Route, guard: Guard | undefined) {
 }
 
 function schemeFacts(scheme: Scheme) {
-  const { name, source, store, settings } = scheme;
+  const { name, source, store, settings, extras, cookiePolicy: policy } = scheme;
+  const ofCookie = policy && {
+    cookie: policy.setCookie('', 0).replace(/.*Max-Age=0; /, ''),
+    trustedOrigins: policy.trustedOrigins,
+    csrfToken: policy.csrfSource !== undefined,
+  };
+  const all = [...settings.slice(1), ...[extras, ofCookie].filter(Boolean)];
   return {
     name,
     kind: kindOf(scheme),
     reads: source.in === 'request' ? source.name : `${source.in} ${source.name}`,
     store: placeOf(store) ?? null,
-    settings: JSON.parse(
-      JSON.stringify(settings.slice(1), (_, value) => shown(value)),
-    ) as unknown[],
+    settings: JSON.parse(JSON.stringify(all, (_, value) => shown(value))) as unknown[],
   };
 }
 
 function shown(setting: unknown): unknown {
   if (Object(setting).kty) return `key ${hashSecret(JSON.stringify(setting)).slice(0, 16)}`;
+  if (typeof setting === 'bigint') return String(setting);
   if (typeof setting !== 'function') return setting;
   const { from, name, field } = referenceOf(setting) ?? { from: 'function' };
   return [from, name, field].filter(Boolean).join(' ');

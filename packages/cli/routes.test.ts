@@ -10,7 +10,7 @@ const ROUTES = [
     args: { note: entity(handler, path('id', z.int())), draft: body(z.string()) }, handler })`,
 ];
 const appOf = (routes) => `
-import { apiKey, body, claimEquals, createApi, entity, env, fixedPrincipal, hasRole, matching, path, principal, route } from 'gatebind';
+import { apiKey, body, claimEquals, createApi, entity, env, fixedPrincipal, hasRole, matching, memorySessions, path, principal, route, session } from 'gatebind';
 import { bearerJwt } from 'gatebind/jwt';
 import { z } from 'zod';
 console.log('loading');
@@ -70,7 +70,7 @@ test('the JSON does not change with the order of the source, or with a setup fil
         kind: 'apiKey',
         reads: 'header x-api-key',
         store: null,
-        settings: [{ id: 'erp', roles: [], scopes: [] }, null],
+        settings: [{ id: 'erp', roles: [], scopes: [] }, null, { claims: { erp: {} } }],
       },
     ],
     allow: 'hasRole(editor)',
@@ -95,6 +95,12 @@ test('each change in who may call shows in the JSON', () => {
     fixed('10.0.0.0/8', 'reader'),
     fixed('10.0.0.0/8', 'admin'),
     fixed('0.0.0.0/1', 'admin'),
+    ...['a', 'b'].map(
+      (org) => `auth: [apiKey({ keys: { k: { secret: 'x', claims: { org: '${org}' } } } })]`,
+    ),
+    ...['', "trustedOrigins: ['https://a.example']", 'csrfToken: true', "sameSite: 'Strict'"].map(
+      (option) => `auth: [session({ store: memorySessions(), ${option} })]`,
+    ),
     both,
     `${both}, use: [{ before() {} }]`,
     `${both}, check: () => true`,

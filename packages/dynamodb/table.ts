@@ -43,7 +43,7 @@ type Command<Input extends ServiceInputTypes, Output extends ServiceOutputTypes>
   ServiceOutputTypes
 >;
 
-let sharedClient: DynamoDBClient | undefined;
+let shared: { readonly client: DynamoDBClient; readonly endpoint: string | undefined } | undefined;
 
 /** One table. Every call has a deadline, and every failure is a 503. */
 export class Table {
@@ -125,7 +125,10 @@ export class Table {
 
   #client(): DynamoDBClient {
     if (this.#options.client) return this.#options.client;
-    sharedClient ??= new DynamoDBClient({ maxAttempts: 3 });
-    return sharedClient;
+    // A client keeps its first address, and a test may start a local DynamoDB after that.
+    const endpoint = process.env.AWS_ENDPOINT_URL_DYNAMODB;
+    if (!shared || (endpoint && endpoint !== shared.endpoint))
+      shared = { client: new DynamoDBClient({ maxAttempts: 3 }), endpoint };
+    return shared.client;
   }
 }

@@ -1,3 +1,4 @@
+import type { Step } from '../binder/index.ts';
 import { type Exchange, PROBE, type Probe, redact, type StepName } from '../http/index.ts';
 import type { LambdaEvent } from './event-headers.ts';
 import { whatPassed, whyStopped } from './step-details.ts';
@@ -12,6 +13,7 @@ export interface TracedStep {
 /** The steps of one request. It holds the names of values, and no credential that a scheme has read. */
 export class Trace implements Probe {
   readonly #steps: TracedStep[] = [];
+  readonly #bound = new Map<object, string>();
   #exchange: Exchange | undefined;
   #open: { readonly step: StepName; readonly subject: unknown } | undefined;
   #stopped: { readonly error: unknown } | undefined;
@@ -43,8 +45,14 @@ export class Trace implements Probe {
   leave(): void {
     if (this.#stopped || !this.#open || !this.#exchange) return;
     const { step, subject } = this.#open;
-    this.#steps.push({ step, passed: true, detail: whatPassed(step, subject, this.#exchange) });
     this.#open = undefined;
+    const runs = (['bind', 'load'].includes(step) ? subject : undefined) as Step[] | undefined;
+    // A group's arguments are in its route's plan too, and run only once.
+    const fresh = runs?.filter(({ key, resolver }) => this.#bound.get(resolver) !== key);
+    if (fresh?.length === 0) return;
+    for (const { key, resolver } of fresh ?? []) this.#bound.set(resolver, key);
+    const detail = whatPassed(step, fresh ?? subject, this.#exchange);
+    this.#steps.push({ step, passed: true, detail });
   }
 
   stop(error: unknown): void {

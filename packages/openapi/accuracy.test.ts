@@ -64,6 +64,11 @@ test.each([
     200,
   ],
   [z.record(z.enum(['a', 'b']), z.int().optional()), { a: 1 }, 200],
+  [
+    z.object({ a: z.unknown(), b: z.string().or(z.undefined()) }),
+    { a: undefined, b: undefined },
+    200,
+  ],
   [z.object({ n: z.literal(7n) }), { n: 7n }, 200],
   [
     z

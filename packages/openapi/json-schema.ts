@@ -1,5 +1,5 @@
 import { toJSONSchema } from 'zod/v4/core';
-import { definitionOf, type Schema } from '../binder/index.ts';
+import { alternativesOf, definitionOf, type Schema } from '../binder/index.ts';
 import { toJson } from '../http/index.ts';
 import type { Json } from './json.ts';
 
@@ -81,7 +81,11 @@ function loosen(schema: Schema, json: Draft): void {
   const mayLack = (name: string) => {
     if (definition.type === 'record') return definition.valueType._zod.optout;
     const field = definition.type === 'object' ? definition.shape[name] : undefined;
-    return field?._zod.optin && definitionOf(field).type === 'pipe';
+    if (!field) return false;
+    if (definitionOf(field).type === 'pipe') return field._zod.optin;
+    const mayBeNothing = (one: Schema) =>
+      /^(any|unknown|undefined|void)$/.test(definitionOf(one).type);
+    return !('defaultValue' in definitionOf(field)) && alternativesOf(field).some(mayBeNothing);
   };
   json.required = json.required.filter((name) => !mayLack(name));
 }

@@ -1,4 +1,5 @@
-import { describeTerm, type Route } from '../api/index.ts';
+import type { Route } from '../api/index.ts';
+import { conditionsOf } from '../gateway/index.ts';
 import type { TemplatePart } from '../http/index.ts';
 import { claim, distinct, type Json } from './json.ts';
 import { parametersOf } from './parameters.ts';
@@ -68,11 +69,12 @@ function describe(operation: Operation, context: Context): Json {
 const asCode = (text: string) => `\`${text.replaceAll('`', "'")}\``;
 
 /** A requirement does not tell a role from a scope, nor which condition it goes with. */
-function paragraphsOn({ definition: { docs, allow, when } }: Route): string[] {
+function paragraphsOn(route: Route): string[] {
+  const { docs, allow, when } = route.definition;
   const policy = allow && `The caller must pass ${asCode(allow.description)}.`;
   const said = [docs?.description ?? [], policy ?? []].flat();
   if (!when) return said;
-  const condition = when.terms.map((term) => asCode(describeTerm(term))).join(' and ');
+  const condition = conditionsOf(route).map(asCode).join(' and ');
   return [said.length > 0 ? `With ${condition}: ${said.join(' ')}` : `Call it with ${condition}.`];
 }
 

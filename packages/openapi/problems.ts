@@ -1,5 +1,6 @@
-import { callersOf, type Route } from '../api/index.ts';
+import type { Route } from '../api/index.ts';
 import { isNamedByPath } from '../binder/index.ts';
+import { callersOf } from '../gateway/index.ts';
 import { changesThings, stepsOf } from './inputs.ts';
 import { takesBody } from './request-body.ts';
 import { hasParts, isNullable } from './responses.ts';

@@ -1,5 +1,6 @@
-import { callersOf, type Policy, type Route } from '../api/index.ts';
+import type { Policy, Route } from '../api/index.ts';
 import { kindOf, type Scheme } from '../auth/index.ts';
+import { callersOf } from '../gateway/index.ts';
 import { claim, distinct, type Json } from './json.ts';
 
 /** Past this many ways to satisfy a policy, the schemes are listed with no names. */

@@ -48,6 +48,7 @@ export function basic(options: BasicOptions): Scheme {
     challenge: `Basic realm="${realm}", charset="UTF-8"`,
     claims,
     settings: [owner, realm, verify],
+    extras: { trustedOrigins },
     store: {},
     hasOwnLookUp: true,
     admit: (request) => refuseUnasked(request, trustedOrigins),

@@ -38,6 +38,7 @@ function network(
     isInside: (request: HttpRequest) => isListed(addressOf(request)),
     parts: {
       settings: [owner, from, trustedProxies],
+      extras: { trustedOrigins },
       isRepeated: true,
       cacheObstacle: "its result depends on the client's address",
       admit: (request: HttpRequest) => refuseForeignPage(request, trustedOrigins),
@@ -71,8 +72,7 @@ export function proxyHeader(options: ProxyHeaderOptions): Scheme {
   return buildScheme(owner, {
     ...parts,
     name,
-    settings: [...parts.settings, rolesAt],
-    realm: parts.settings,
+    extras: { ...parts.extras, rolesHeader },
     source,
     // It does not name the header, which no client should send.
     challenge: 'Proxy',
@@ -106,8 +106,7 @@ export function fixedPrincipal(options: FixedPrincipalOptions): Scheme {
   return buildScheme(owner, {
     ...parts,
     name,
-    settings: [...parts.settings, caller],
-    realm: parts.settings,
+    extras: { ...parts.extras, ...caller },
     source: { in: 'request', name: "client's address", read, isFallback: true },
     challenge: 'Network',
     verify: (_, request) => isInside(request) && caller,

@@ -26,6 +26,14 @@ test.each(['as', 'signIn'])(
   },
 );
 
+test.each([
+  { headers: new Headers({ a: 'b' }) },
+  { query: new URLSearchParams('a=b') },
+  { query: 'a=b' },
+])('values that would not be sent are refused: %#', async (options) => {
+  await expect(testApi(api).call('GET /me', options)).rejects.toThrow('takes a plain object');
+});
+
 test("a scheme that is not the API's own is refused", async () => {
   const as = { ...clerk, scheme: jwt() };
   await expect(testApi(api).call('GET /v1/me', { as })).rejects.toThrow('has no scheme');

@@ -56,6 +56,10 @@ export function checkCallOptions(owner: string, options: CallOptions): void {
   const { source = 'rest', as, signIn, json, body, swaps = [] } = options;
   if (!SOURCES.includes(source))
     throw new TypeError(`${owner}: source must be one of ${SOURCES.join(', ')}.`);
+  const odd = (['query', 'headers'] as const).find(
+    (name) => Symbol.iterator in Object(options[name]),
+  );
+  if (odd) throw new TypeError(`${owner}: ${odd} takes a plain object. Use Object.fromEntries().`);
   if (as && signIn) throw new TypeError(`${owner} takes as or signIn, not both.`);
   if (json !== undefined && body !== undefined)
     throw new TypeError(`${owner} takes json or body, not both.`);
