@@ -28,7 +28,7 @@ describe.each([
   ['a session', SESSION, ['UpdateItem']],
   ['a JWT tied to a session', TIED_JWT, ['UpdateItem']],
   ['a stored API key', API_KEY, []],
-])('%s', (_, kind, refresh) => {
+])('%s', (_, kind, touch) => {
   test('costs a consistent read for each request, and at most a write in a minute', async () => {
     skipSeconds(0);
     const { proxy, headers, atHandler } = await setUp(kind);
@@ -39,7 +39,7 @@ describe.each([
       skipSeconds(59);
       expect([await atHandler(headers), proxy.taken()]).toEqual([200, reads(1)]);
       skipSeconds(1);
-      expect([await atHandler(headers), proxy.taken()]).toEqual([200, [...reads(1), ...refresh]]);
+      expect([await atHandler(headers), proxy.taken()]).toEqual([200, [...reads(1), ...touch]]);
     }
   });
 
@@ -48,7 +48,7 @@ describe.each([
     trustGateway();
     skipSeconds(61);
     const { result } = await ask(instance().api.authorizer, gateway, 'GET /', headers);
-    expect(proxy.taken()).toEqual([...reads(1), ...refresh]);
+    expect(proxy.taken()).toEqual([...reads(1), ...touch]);
     const { json } = await behind(instance().api.handler, gateway, 'GET /', headers, result);
     expect([json, proxy.taken()]).toEqual([{ id: 'ann' }, []]);
   });
@@ -61,11 +61,11 @@ describe.each([
     await answers.reached;
     answers.release();
     expect(await statuses).toEqual(Array(20).fill(200));
-    expect(proxy.taken()).toEqual([...reads(20), ...refresh]);
+    expect(proxy.taken()).toEqual([...reads(20), ...touch]);
   });
 });
 
-test('a read that is answered after the refresh has finished causes no second write', async () => {
+test('a read that is answered after the touch has finished causes no second write', async () => {
   const { proxy, headers, atHandler } = await setUp(SESSION);
   skipSeconds(61);
   const answer = proxy.hold('GetItem', { stage: 'response' });
@@ -76,7 +76,7 @@ test('a read that is answered after the refresh has finished causes no second wr
   expect([await slow, proxy.taken()]).toEqual([200, [...reads(2), 'UpdateItem']]);
 });
 
-test('of instances that all read before a refresh, each tries once and one writes', async () => {
+test('of instances that all read before a touch, each tries once and one writes', async () => {
   const { proxy, headers, instance } = await setUp(SESSION);
   skipSeconds(61);
   const held = [];

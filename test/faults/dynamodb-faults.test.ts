@@ -88,7 +88,7 @@ test('a call that keeps failing is sent three times', async () => {
 });
 
 test.each(['silence', 'reset', 'throttle'])(
-  '%s on a refresh alone is a 503, and a later request makes the write',
+  '%s on a touch alone is a 503, and a later request makes the write',
   async (fault) => {
     const { proxy, headers, atHandler, ran, table } = await behindProxy(engine, SESSION, SHORT);
     skipSeconds(61);

@@ -36,7 +36,7 @@ describe.each([
   ['revoke', (scheme, token) => scheme.revoke(token)],
   ['revokeOne', (scheme, token) => scheme.revokeOne('ann', scheme.idOf(token))],
   ['revokeAll', (scheme) => scheme.revokeAll('ann')],
-])('a refresh against %s', (_, revoke) => {
+])('a touch against %s', (_, revoke) => {
   test.each([
     ['before its read', 'GetItem', 'request', 401],
     ['between its read and its write', 'UpdateItem', 'request', 200],
@@ -90,7 +90,7 @@ describe.each([
   });
 });
 
-test('a refresh that lands late does not move the time back', async () => {
+test('a touch that lands late does not move the time back', async () => {
   const { proxy, scheme, use } = await setUp();
   const made = await scheme().create(ann);
   skipSeconds(61);
@@ -148,7 +148,7 @@ describe.each([1, 3])('with maxSessions: %i', (maxSessions) => {
   });
 });
 
-test('a refresh at the end of the idle time does not bring a session back past maxSessions', async () => {
+test('a touch at the end of the idle time does not bring a session back past maxSessions', async () => {
   const { proxy, scheme, use } = await setUp({ maxSessions: 1 });
   const old = await scheme().create(ann);
   skipSeconds(1799);

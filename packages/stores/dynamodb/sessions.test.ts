@@ -101,7 +101,7 @@ test('stores nothing when the data does not fit', async () => {
   expect(await table.items()).toEqual([]);
 });
 
-test('costs one consistent read, and one write in each refresh interval', async () => {
+test('costs one consistent read, and one write in each touch interval', async () => {
   const { table, browser, statusOf } = await setUp();
   const { token } = await browser.create(user);
   table.calls.length = 0;
@@ -143,7 +143,7 @@ test('a revoked session is refused on the next request, and leaves nothing behin
   expect([await statusOf(token), await table.items()]).toEqual([401, []]);
 });
 
-test('a refresh that lands just after a revoke does not revive the session', async () => {
+test('a touch that lands just after a revoke does not revive the session', async () => {
   const { table, browser, statusOf } = await setUp();
   const { token } = await browser.create(user);
   table.before = ({ name }) => name === 'UpdateItem' && browser.revoke(token);

@@ -1,6 +1,6 @@
 import type { SessionSettings } from './options.ts';
-import { sessionRefresher } from './refresh.ts';
 import type { SessionRecord } from './store.ts';
+import { sessionToucher } from './touch.ts';
 
 /** A session that has not ended. Its id is the hash of its token, so the id is not a credential. */
 export interface LiveSession {
@@ -39,7 +39,7 @@ const isSessionId = (text: string) => /^[\da-f]{64}$/.test(text);
 /** Creates, finds and ends the sessions of one scheme, by session id. */
 export function sessionRepository(settings: SessionSettings) {
   const { store, name, idleSeconds, absoluteSeconds, refreshSeconds, maxSessions } = settings;
-  const refresh = sessionRefresher(store, refreshSeconds);
+  const touch = sessionToucher(store, refreshSeconds);
 
   // If `absoluteSeconds` is lowered, the new limit applies to existing sessions too.
   const lifeEnd = ({ expiresAt, createdAt }: SessionRecord) =>
@@ -67,7 +67,7 @@ export function sessionRepository(settings: SessionSettings) {
 
   /**
    * The sessions beyond the limit `most`. Sessions that have idled out still count, and are ended
-   * first, because a refresh that is in flight could revive them.
+   * first, because a touch that is in flight could revive them.
    */
   async function surplusOf(id: string, most: number): Promise<LiveSession[]> {
     const all = await stored(id);
@@ -109,7 +109,7 @@ export function sessionRepository(settings: SessionSettings) {
       return record;
     },
 
-    /** Call `use()` once the request is accepted. `endsAt` already allows for that refresh. */
+    /** Call `use()` once the request is accepted. `endsAt` already allows for that touch. */
     async find(
       sessionId: string,
     ): Promise<(LiveSession & { use(): Promise<void> }) | { refused: string }> {
@@ -119,7 +119,7 @@ export function sessionRepository(settings: SessionSettings) {
       if (!(now < lifeEnd(record))) return { refused: 'the session has expired' };
       if (!(now < endOf(record))) return { refused: 'the session was idle for too long' };
       const isDue = now - record.lastUsedAt >= refreshSeconds * 1000;
-      const use = async () => (isDue ? refresh(sessionId, record.lastUsedAt, now) : undefined);
+      const use = async () => (isDue ? touch(sessionId, record.lastUsedAt, now) : undefined);
       return { sessionId, record, endsAt: endOf(record, isDue ? now : undefined), use };
     },
 

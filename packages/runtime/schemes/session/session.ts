@@ -116,7 +116,7 @@ export function session(options: SessionOptions): SessionScheme<Schema, string> 
       extras: options.prefix === undefined ? undefined : { prefix: options.prefix },
       store,
       claims: options.data,
-      // A request that the gateway authorizes from its cache does not refresh the session.
+      // A request that the gateway authorizes from its cache does not touch the session.
       cacheLimitSeconds: idleSeconds - refreshSeconds,
     },
     cookiePolicy: policy,
