@@ -6,10 +6,11 @@ export const SESSION_FORMAT = 1;
 
 /** A session as flat text and numbers. */
 export function toFields(record: SessionRecord) {
-  const { scheme, id, data, createdAt, lastUsedAt, expiresAt, userAgent = '' } = record;
+  const { scheme, id, data, createdAt, lastUsedAt, expiresAt, userAgent = '', refresh } = record;
   const lists = { roles: JSON.stringify(record.roles), scopes: JSON.stringify(record.scopes) };
   const times = { createdAt, lastUsedAt, expiresAt };
-  return { version: SESSION_FORMAT, scheme, id, ...lists, data, ...times, userAgent };
+  const family = refresh === undefined ? {} : { refresh };
+  return { version: SESSION_FORMAT, scheme, id, ...lists, data, ...times, userAgent, ...family };
 }
 
 /** Throws if the session is damaged or in a later format, since either could hide a revocation. */
@@ -42,5 +43,6 @@ export function fromFields(fields: Readonly<Record<string, unknown>>): SessionRe
     lastUsedAt: time('lastUsedAt'),
     expiresAt: time('expiresAt'),
     userAgent: fields.userAgent ? String(fields.userAgent) : undefined,
+    refresh: fields.refresh ? String(fields.refresh) : undefined,
   };
 }

@@ -117,6 +117,18 @@ export function dynamoSessions(options: TableOptions = {}): DynamoSessions {
       return updated !== undefined;
     },
 
+    async rotate(hash, seen, next) {
+      const updated = await table.send('UpdateItem', {
+        Key: sessionKey(hash),
+        UpdateExpression: 'SET #refresh = :next',
+        // This condition also fails for a revoked session, whose item has been deleted.
+        ConditionExpression: '#refresh = :seen',
+        ExpressionAttributeNames: { '#refresh': 'refresh' },
+        ExpressionAttributeValues: { ':seen': { S: seen }, ':next': { S: next } },
+      });
+      return updated !== undefined;
+    },
+
     async delete(hash) {
       const id = (await remove(sessionKey(hash)))?.Attributes?.id?.S;
       if (id !== undefined) await remove(pointerKey(id, hash));
@@ -142,5 +154,6 @@ function recordOf(item: Item): SessionRecord {
     lastUsedAt: 'number',
     expiresAt: 'number',
     userAgent: 'string?',
+    refresh: 'string?',
   });
 }

@@ -5,7 +5,7 @@ import type { Setting } from '../../runtime/settings/index.ts';
 import { storeCall } from '../client-call.ts';
 import { fromFields, SESSION_FORMAT, toFields } from '../session-fields.ts';
 import { close, type Execute, executorFor, type MysqlClient, unwrap } from './client.ts';
-import { sessionTable, type TableNames } from './table.ts';
+import { type Row, sessionTable, type TableNames } from './table.ts';
 
 export interface MysqlSessions extends SessionStore {
   /** A `CREATE TABLE IF NOT EXISTS` statement, for your migrations. */
@@ -19,8 +19,6 @@ interface MysqlOptions extends TableNames {
   readonly timeoutMs?: number;
 }
 
-type Row = Readonly<Record<string, unknown>>;
-
 const DELETES_AT_ONCE = 20;
 
 /**
@@ -32,12 +30,22 @@ const DELETES_AT_ONCE = 20;
 export function mysqlSessions(options: MysqlOptions): MysqlSessions {
   const owner = 'mysqlSessions()';
   checkOptions(owner, options, ['client', 'table', 'columns', 'timeoutMs']);
-  const { name: table, fields, column, definition } = sessionTable(owner, options);
+  const {
+    name: table,
+    fields,
+    column,
+    definition,
+    addRefresh,
+    byField,
+  } = sessionTable(owner, options);
   const call = storeCall(owner, options, { adapt: executorFor, unwrap, close });
-  const allColumns = fields.map((field) => `${column[field]} AS \`${field}\``).join();
 
   const select = (execute: Execute, what: string, where: string, ...values: (string | number)[]) =>
     execute(`SELECT ${what} FROM ${table} WHERE ${where}`, ...values) as Promise<Row[]>;
+
+  /** Names no column, so that a table with no `refresh` column can be read. */
+  const rowsBy = async (execute: Execute, field: 'hash' | 'owner', value: string) =>
+    (await select(execute, '*', `${column[field]} = ?`, value)).map(byField);
 
   /** Rows are only ever locked by their primary key, so no two statements can deadlock. */
   async function deleteWhere(
@@ -64,20 +72,24 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
         // MySQL has no TTL, so each new session deletes several expired rows.
         await deleteWhere(execute, `${column.expiresAt} < ? LIMIT 5`, Date.now());
         const row = { ...toFields(record), hash, owner: hashSecret(record.id) };
-        const names = fields.map((field) => column[field]).join();
-        const insert = `INSERT INTO ${table} (${names}) VALUES (${fields.map(() => '?')})`;
-        await execute(insert, ...fields.map((field) => row[field]));
+        const given = fields.filter((field) => row[field] !== undefined);
+        const names = given.map((field) => column[field]).join();
+        const insert = `INSERT INTO ${table} (${names}) VALUES (${given.map(() => '?')})`;
+        await execute(insert, ...given.map((field) => row[field] ?? '')).catch((cause) => {
+          if (!record.refresh || Object(cause).code !== 'ER_BAD_FIELD_ERROR') throw cause;
+          throw new Error(`Refresh tokens need one more column. Run: ${addRefresh}`, { cause });
+        });
       }),
 
     get: (hash) =>
       call(async (execute) => {
-        const [row] = await select(execute, allColumns, `${column.hash} = ?`, hash);
+        const [row] = await rowsBy(execute, 'hash', hash);
         return row && fromFields(row);
       }),
 
     list: (id) =>
       call(async (execute) => {
-        const rows = await select(execute, allColumns, `${column.owner} = ?`, hashSecret(id));
+        const rows = await rowsBy(execute, 'owner', hashSecret(id));
         return rows.map((row) => ({ hash: String(row.hash), record: fromFields(row) }));
       }),
 
@@ -102,6 +114,13 @@ export function mysqlSessions(options: MysqlOptions): MysqlSessions {
           Object(done).affectedRows > 0 ||
           (await select(execute, '1', isOurs, ...values)).length > 0
         );
+      }),
+
+    rotate: (hash, seen, next) =>
+      call(async (execute) => {
+        const { refresh } = column;
+        const update = `UPDATE ${table} SET ${refresh} = ? WHERE ${column.hash} = ? AND ${refresh} = ?`;
+        return Object(await execute(update, next, hash, seen)).affectedRows > 0;
       }),
 
     delete: (hash) => call(async (execute) => void (await remove(execute, hash))),

@@ -17,9 +17,13 @@ const COLUMNS = {
   lastUsedAt: ['last_used_at', 'BIGINT'],
   expiresAt: ['expires_at', 'BIGINT'],
   userAgent: ['user_agent', 'TEXT'],
+  // A table may lack this column, as only refresh tokens need it.
+  refresh: ['refresh_state', 'VARCHAR(1024) CHARACTER SET ascii COLLATE ascii_bin'],
 } as const;
 
 export type Field = keyof typeof COLUMNS;
+
+export type Row = Readonly<Record<string, unknown>>;
 
 export interface TableNames {
   /** Default `gatebind_sessions`. It may be `database.table`. */
@@ -28,7 +32,7 @@ export interface TableNames {
   readonly columns?: { readonly [Name in Field]?: string };
 }
 
-/** The names, quoted for SQL, and the statement that creates the table. */
+/** The names, quoted for SQL, and the statements that create the table and add its `refresh` column. */
 export function sessionTable(
   owner: string,
   { table = 'gatebind_sessions', columns = {} }: TableNames,
@@ -50,12 +54,26 @@ export function sessionTable(
     throw new TypeError(`${owner}: two columns have the same name.`);
   }
   const column = Object.fromEntries(named) as Record<Field, string>;
+  const lineOf = (field: Field) =>
+    `${column[field]} ${COLUMNS[field][1]} ${field === 'refresh' ? 'NULL' : 'NOT NULL'}`;
   const lines = [
-    ...fields.map((field) => `${column[field]} ${COLUMNS[field][1]} NOT NULL`),
+    ...fields.map(lineOf),
     `PRIMARY KEY (${column.hash})`,
     `KEY (${column.owner})`,
     `KEY (${column.expiresAt})`,
   ];
   const definition = `CREATE TABLE IF NOT EXISTS ${name} (\n  ${lines.join(',\n  ')}\n) DEFAULT CHARSET = utf8mb4`;
-  return { name, fields, column, definition };
+  const addRefresh = `ALTER TABLE ${name} ADD COLUMN ${lineOf('refresh')}`;
+
+  // MySQL ignores the case of a column's name.
+  const fieldOf = new Map(named.map(([field, one]) => [one.slice(1, -1).toLowerCase(), field]));
+  /** Gives a row of `SELECT *` by field, without any column that the user has added. */
+  const byField = (row: Row): Row =>
+    Object.fromEntries(
+      Object.entries(row).flatMap(([key, value]) => {
+        const field = fieldOf.get(key.toLowerCase());
+        return field ? [[field, value]] : [];
+      }),
+    );
+  return { name, fields, column, definition, addRefresh, byField };
 }

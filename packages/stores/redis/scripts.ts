@@ -18,6 +18,12 @@ if held[1] ~= ARGV[1] or held[2] ~= ARGV[2] then return 0 end
 redis.call('HSET', KEYS[1], 'data', ARGV[3])
 return 1`;
 
+/** ARGV: the refresh state that was read, and the next. */
+export const ROTATE = `
+if redis.call('HGET', KEYS[1], 'refresh') ~= ARGV[1] then return 0 end
+redis.call('HSET', KEYS[1], 'refresh', ARGV[2])
+return 1`;
+
 /** Gives the id of the session's owner. */
 export const DELETE = `
 local id = redis.call('HGET', KEYS[1], 'id')

@@ -77,6 +77,9 @@ export function redisSessions(options: RedisOptions): SessionStore {
           Number(await run(scripts.SET_DATA, sessionKey(hash), SESSION_FORMAT, scheme, data)) === 1,
       ),
 
+    rotate: (hash, seen, next) =>
+      call(async (run) => Number(await run(scripts.ROTATE, sessionKey(hash), seen, next)) === 1),
+
     delete: (hash) =>
       call(async (run) => {
         const id = String(await run(scripts.DELETE, sessionKey(hash)));

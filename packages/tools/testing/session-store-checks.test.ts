@@ -87,6 +87,21 @@ test.each([
     'list gives',
     (store) => ({ list: async (id) => (await store.list(id)).slice(0, 50) }),
   ],
+  [
+    'drops the refresh state',
+    'rotate replaces',
+    (store) => ({ put: (hash, { refresh, ...record }) => store.put(hash, record) }),
+  ],
+  [
+    'compares and sets in two steps',
+    'exactly one',
+    (store) => ({
+      rotate: rewriting(
+        store,
+        (record, seen, refresh) => record.refresh === seen && { ...record, refresh },
+      ),
+    }),
+  ],
   ['cannot list', 'list gives', () => ({ list: undefined })],
 ])('a store that %s fails the check "%s"', async (_, name, flaw) => {
   const store = memorySessions();
@@ -94,4 +109,10 @@ test.each([
     one.name.includes(name),
   );
   await expect(run()).rejects.toThrow();
+});
+
+test('a store with no rotate passes the checks of rotate', async () => {
+  const checks = sessionStoreChecks(() => ({ ...memorySessions(), rotate: undefined }));
+  const ofRotate = checks.filter(({ name }) => name.includes('rotate'));
+  expect(await Promise.all(ofRotate.map(({ run }) => run()))).toHaveLength(4);
 });

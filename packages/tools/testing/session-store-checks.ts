@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { hashSecret } from '../../runtime/auth/index.ts';
 import type { Awaitable } from '../../runtime/http/index.ts';
 import type { SessionRecord, SessionStore } from '../../runtime/schemes/session/index.ts';
+import { ROTATE_RULES } from './session-store-rotate-rules.ts';
 import { type Fixture, RULES } from './session-store-rules.ts';
 
 /**
@@ -17,7 +18,7 @@ export function sessionStoreChecks(
   if (typeof open !== 'function') {
     throw new TypeError('sessionStoreChecks() takes a function that gives the store.');
   }
-  return Object.entries(RULES).map(([name, rule]) => ({
+  return Object.entries({ ...RULES, ...ROTATE_RULES }).map(([name, rule]) => ({
     name,
     async run() {
       const store = await open();

@@ -16,14 +16,14 @@ export interface Fixture extends Required<Pick<SessionStore, 'setData' | 'list'>
  * another realm.
  */
 function plain(record: SessionRecord) {
-  const { scheme, id, data, createdAt, lastUsedAt, expiresAt, userAgent } = record;
+  const { scheme, id, data, createdAt, lastUsedAt, expiresAt, userAgent, refresh } = record;
   const [roles, scopes] = [record.roles, record.scopes].map((list) =>
     Array.isArray(list) ? [...list] : list,
   );
-  return { scheme, id, roles, scopes, data, createdAt, lastUsedAt, expiresAt, userAgent };
+  return { scheme, id, roles, scopes, data, createdAt, lastUsedAt, expiresAt, userAgent, refresh };
 }
 
-async function assertStored(
+export async function assertStored(
   store: SessionStore,
   hash: string,
   expected: SessionRecord | undefined,
@@ -32,7 +32,7 @@ async function assertStored(
   deepStrictEqual(found && plain(found), expected && plain(expected));
 }
 
-const many = <T>(count: number, make: (index: number) => Promise<T>) =>
+export const many = <T>(count: number, make: (index: number) => Promise<T>) =>
   Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 
 async function staysDeleted(

@@ -35,6 +35,12 @@ export function memorySessions(): SessionStore {
       records.set(hash, { ...record, data });
       return true;
     },
+    async rotate(hash, seen, next) {
+      const record = records.get(hash);
+      if (record?.refresh !== seen) return false;
+      records.set(hash, { ...record, refresh: next });
+      return true;
+    },
     async delete(hash) {
       records.delete(hash);
     },

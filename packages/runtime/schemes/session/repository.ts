@@ -87,12 +87,13 @@ export function sessionRepository(settings: SessionSettings) {
     maxSeconds: absoluteSeconds,
     canList: store.list !== undefined,
     list,
+    rotate: store.rotate?.bind(store),
     end: async (sessionId: string) =>
       isSessionId(sessionId) ? store.delete(sessionId) : undefined,
 
     async add(
       sessionId: string,
-      holder: Pick<SessionRecord, 'id' | 'roles' | 'scopes' | 'data'>,
+      holder: Pick<SessionRecord, 'id' | 'roles' | 'scopes' | 'data' | 'refresh'>,
       { isLocal, endsBy = Infinity, userAgent }: NewSessionOptions,
     ): Promise<SessionRecord> {
       const most = isLocal ? undefined : maxSessions;

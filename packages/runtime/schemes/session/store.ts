@@ -14,6 +14,8 @@ export interface SessionRecord {
   readonly expiresAt: number;
   /** Helps the owner to tell sessions apart in a list. At most 300 characters. */
   readonly userAgent?: string | undefined;
+  /** The state of the session's refresh tokens, if it has any: at most 1,024 ASCII characters. */
+  readonly refresh?: string | undefined;
 }
 
 /** Keeps each session under the hash of its token. A store never sees the token itself. */
@@ -25,6 +27,11 @@ export interface SessionStore extends Store {
   touch(hash: string, lastUsedAt: number, seen?: number): Promise<void>;
   /** Replaces `data` if the session exists and belongs to `scheme`, and returns whether it did. */
   setData?(hash: string, scheme: string, data: string): Promise<boolean>;
+  /**
+   * Sets `refresh` to `next` if it is exactly `seen`, in one atomic step, and returns whether it did.
+   * Never creates a session. Only `hmacJwt({ refresh: true })` needs it.
+   */
+  rotate?(hash: string, seen: string, next: string): Promise<boolean>;
   /** Every session of `id` whose `put` has returned, in any order. Expired sessions may be included. */
   list?(id: string): Promise<{ readonly hash: string; readonly record: SessionRecord }[]>;
   delete(hash: string): Promise<void>;
