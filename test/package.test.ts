@@ -26,7 +26,7 @@ test('each entry point exports these names, to import and require alike', () => 
     'dynamoApiKeys dynamoEntity dynamoSessions dynamoThrottle',
     'secretsManager ssmParameter',
     'GatebindApi GatebindAuthorizer',
-    'byPassword hashPassword loginRoute logoutRoute sessionRoutes verifyPassword',
+    'byPassword hashPassword loginRoute logoutRoute refreshRoute sessionRoutes verifyPassword',
     'redisSessions',
     'mysqlSessions',
     'openApi',
@@ -53,10 +53,10 @@ test.each([
 });
 
 /** The files and Node modules that a bundle of these exports, and of `bearerJwt`, holds. */
-async function bundled(names) {
+async function bundled(names, more = '') {
   const contents = `
     export { createApi, route, query, body, ${names} } from './dist/runtime/api/index.js';
-    export { bearerJwt } from './dist/runtime/schemes/jwt/index.js';`;
+    export { bearerJwt } from './dist/runtime/schemes/jwt/index.js';${more}`;
   const { metafile } = await build({
     stdin: { contents, resolveDir: '.' },
     bundle: true,
@@ -80,6 +80,19 @@ test('a JWT-only bundle holds no AWS SDK, no sessions and no command line', asyn
       ),
     ),
   ).toEqual([]);
+});
+
+test('only refreshRoute brings the code that rotates refresh tokens', async () => {
+  const withLogin = (names) =>
+    bundled(
+      'session',
+      `export { hmacJwt } from './dist/runtime/schemes/jwt/index.js';
+      export { ${names} } from './dist/runtime/login/index.js';`,
+    );
+  const rotation = 'dist/runtime/login/refresh-rotation.js';
+  expect(await withLogin('loginRoute, logoutRoute')).not.toContain(rotation);
+  expect(await withLogin('refreshRoute')).toContain(rotation);
+  expect((await bundled('session')).filter((file) => file.includes('refresh'))).toEqual([]);
 });
 
 const FEATURES = {

@@ -4,6 +4,7 @@ import { sessionStoreChecks } from 'gatebind/testing';
 import { expect, test } from 'vitest';
 import { guarded } from './client.ts';
 import { skipSeconds } from './clock.ts';
+import { testRefreshTokens } from './refresh-tokens.ts';
 
 export const statusWith = async (scheme, token) =>
   (await guarded([scheme]).call({ cookie: `__Host-session=${token}` })).status;
@@ -11,6 +12,7 @@ export const statusWith = async (scheme, token) =>
 /** The exported suite, and what `session()` builds on it. */
 export function testSessionStore(open) {
   for (const { name, run } of sessionStoreChecks(open)) test(name, run);
+  testRefreshTokens(open);
 
   test('a session works until it is idle or revoked, and is listed for as long', async () => {
     const [scheme, id] = [session({ store: await open(), idleSeconds: 100 }), randomUUID()];

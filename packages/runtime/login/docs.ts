@@ -1,4 +1,4 @@
-// The OpenAPI descriptions of the login, logout and session routes.
+// The OpenAPI descriptions of the login, refresh, logout and session routes.
 import * as z from 'zod/mini';
 import type { Route } from '../routes/index.ts';
 
@@ -9,10 +9,11 @@ function redirectIf(hasCookie: boolean): Docs['responses'] {
   return hasCookie ? { 303: { description, headers: { Location: 'The next page.' } } } : {};
 }
 
-export function loginDocs(hasCookie: boolean, isThrottled: boolean): Docs {
+export function loginDocs(hasCookie: boolean, isThrottled: boolean, hasRefresh: boolean): Docs {
   const schema = z.object({
     id: z.string(),
     ...(hasCookie ? { csrfToken: z.optional(z.string()) } : { token: z.string() }),
+    ...(hasRefresh && { refreshToken: z.string() }),
     expiresAt: z.date(),
     next: z.optional(z.string()),
   });
@@ -25,6 +26,21 @@ export function loginDocs(hasCookie: boolean, isThrottled: boolean): Docs {
       ...(isThrottled && { too_many_attempts: 429 }),
       service_unavailable: 503,
     },
+  };
+}
+
+export function refreshDocs(): Docs {
+  const schema = z.object({
+    id: z.string(),
+    token: z.string(),
+    refreshToken: z.string(),
+    expiresAt: z.date(),
+  });
+  const description = 'A new access token, and the refresh token to send next time.';
+  return {
+    summary: 'Refresh your tokens',
+    responses: { 200: { description, schema } },
+    problems: { invalid_credentials: 401, refresh_token_reused: 401, service_unavailable: 503 },
   };
 }
 

@@ -89,7 +89,11 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
     auth: 'public',
     use: options.use,
     uses: options.uses,
-    docs: loginDocs(policy !== undefined, Boolean(options.throttle)),
+    docs: loginDocs(
+      policy !== undefined,
+      Boolean(options.throttle),
+      Boolean(loginOf(scheme)?.refresh),
+    ),
     args: {
       username: body(fields.username ?? 'username', text),
       password: body(fields.password ?? 'password', text),
@@ -109,12 +113,16 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
           responseStateOf(request).redirect = ({ status, code }) =>
             status < 500 ? withQuery(loginPage, { error: code, next }) : undefined;
         }
-        const { token, expiresAt, cookies, id } = await logIn(username, password, request);
+        const { token, refreshToken, expiresAt, cookies, id } = await logIn(
+          username,
+          password,
+          request,
+        );
         if (isPageLoad) {
           const headers = { ...UNCACHED, location: next ?? homePage };
           return reply(undefined, { status: 303, headers, cookies });
         }
-        const secret = policy ? { csrfToken: policy.csrfTokenOf(token) } : { token };
+        const secret = policy ? { csrfToken: policy.csrfTokenOf(token) } : { token, refreshToken };
         return reply({ id, ...secret, expiresAt, next }, { headers: UNCACHED, cookies });
       } catch (error) {
         decision.failure = toProblem(error);

@@ -6,6 +6,7 @@ export { type GatewayKind, type GatewayPlan, planGateway } from './plan.ts';
 export { AUTHORIZER_RESPONSES, type GatewayResponse, gatewayResponses } from './responses.ts';
 export { callersOf, conditionsOf } from './route-callers.ts';
 export {
+  accessBeyondDefaults,
   authActionsOf,
   declaresAccess,
   TABLE_ACTIONS,

@@ -41,10 +41,21 @@ export function tableAccessOf({ key, definition, plan }: Route): TableAccess[] {
     const { table } = Object(resolver.load);
     return table?.holds === 'entities' ? { table, actions: table.handlerActions } : [];
   });
-  const stores = (definition[BUILT_IN_USES]?.stores ?? []).flatMap(([store, actions]) =>
+  return [...listed, ...loaders, ...builtInAccessOf(definition)];
+}
+
+function builtInAccessOf(definition: Route['definition']) {
+  return (definition[BUILT_IN_USES]?.stores ?? []).flatMap(([store, actions]) =>
     store?.table?.holds ? { table: store.table, actions } : [],
   );
-  return [...listed, ...loaders, ...stores];
+}
+
+/** A ready-made route's calls that its tables' default actions lack, such as a refresh's `GetItem`. */
+export function accessBeyondDefaults({ definition }: Route): TableAccess[] {
+  return builtInAccessOf(definition).map(({ table, actions }) => ({
+    table,
+    actions: actions.filter((action) => !table.handlerActions.includes(action)),
+  }));
 }
 
 /**

@@ -30,7 +30,7 @@ export function sessionBinding(owner: string, { session, sessionClaim }: Session
   const { kind, settings, store, cacheLimitSeconds } = session.description;
   return {
     claim,
-    maxSeconds: sessions.maxSeconds,
+    sessions,
     settings: [claim, session.name, kind, ...settings],
     description: { store, cacheLimitSeconds },
 

@@ -110,6 +110,7 @@ export function tokenScheme(
   }
 
   return {
+    name,
     toPrincipal,
     graceSeconds,
     binding,

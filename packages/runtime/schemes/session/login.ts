@@ -15,6 +15,19 @@ export interface Issued {
   token: string;
   expiresAt: Date;
   cookies: string[];
+  /** Present if the scheme has `refresh: true`. */
+  refreshToken?: string;
+}
+
+/** What `refreshRoute()` needs from a scheme that issues refresh tokens. */
+export interface Refreshing {
+  /**
+   * HMACs of `text` that only this scheme can make, one for each secret, issuer and audience that it
+   * accepts. The first is the one to issue.
+   */
+  macsOf(text: string): Promise<string[]>;
+  /** Signs an access token for a session that exists. */
+  reissue(caller: LoginIdentity, sessionId: string): Promise<{ token: string; expiresAt: Date }>;
 }
 
 /** What the login, logout and session routes need from a scheme. */
@@ -23,6 +36,8 @@ export interface Login {
   readonly start?: (caller: LoginIdentity) => Promise<Issued>;
   /** Absent if the scheme's credentials cannot be revoked. */
   readonly sessions?: SessionRepository;
+  /** Absent unless `start` gives a refresh token. */
+  readonly refresh?: Refreshing | undefined;
   /** The id of a credential's session. Unless `isAccepted` is set, the credential is verified first. */
   readonly sessionIdOf?: (credential: string, isAccepted: boolean) => Awaitable<string | undefined>;
 }

@@ -6,7 +6,12 @@ import { type Declaration, resourceOf, type Scheme } from '../../../runtime/auth
 import { BUILT_IN_USES, type Route } from '../../../runtime/routes/index.ts';
 import { loginOf } from '../../../runtime/schemes/session/index.ts';
 import { type Reference, referenceOf, type TableUse } from '../../../runtime/settings/index.ts';
-import { authActionsOf, declaresAccess, tableAccessOf } from '../../gateway/index.ts';
+import {
+  accessBeyondDefaults,
+  authActionsOf,
+  declaresAccess,
+  tableAccessOf,
+} from '../../gateway/index.ts';
 import { type AppProps, checkKeys } from '../app-props.ts';
 import type { RouteFunction } from '../route-functions.ts';
 import { warn } from '../warn.ts';
@@ -102,7 +107,9 @@ export class AppResources {
     const declaring = routes.filter((route) => declaresAccess(route, this.#routes));
     const needsDefaults = declaring.length < routes.length;
     const isGeneral = needsDefaults || name === undefined;
-    const access = declaring.flatMap(tableAccessOf);
+    const access = routes.flatMap((route) =>
+      declaring.includes(route) ? tableAccessOf(route) : accessBeyondDefaults(route),
+    );
     for (const { label, table, uses } of this.#provided) {
       const given = isGeneral ? tableActions[label] : undefined;
       const defaults = needsDefaults ? uses.flatMap((use) => use.handlerActions) : [];

@@ -17,6 +17,7 @@ const KNOWN = {
   invalid_session: [400, 'The session lacks an attribute.'],
   missing_credentials: [401, 'The request has no credential.'],
   invalid_credentials: [401, 'The credential is wrong, expired or revoked.'],
+  refresh_token_reused: [401, 'The refresh token was already used, so its session has ended.'],
   unauthorized: [401, 'The gateway refused a missing or bad credential.'],
   forbidden: [403, 'The caller may not do this.'],
   cross_site_request: [403, 'A page on another site made the request.'],

@@ -7,6 +7,8 @@ import type { tokenScheme } from '../token-scheme.ts';
 const OWNER = 'hmacJwt.issue()';
 const REGISTERED = ['iss', 'aud', 'sub', 'exp', 'iat'];
 
+export type PreparedToken = Awaited<ReturnType<ReturnType<typeof hmacIssuer>['prepare']>>;
+
 /**
  * Makes tokens that the scheme will accept. A local run may set any claim, such as an `exp` in the
  * past.
@@ -30,7 +32,8 @@ export function hmacIssuer(
     }
   }
 
-  return async (caller: LoginIdentity, asked: number, isLocal: boolean) => {
+  /** Checks a caller's token, and stores nothing. `naming` signs the token for a session. */
+  async function prepare(caller: LoginIdentity, asked: number, isLocal: boolean) {
     const identity = completeIdentity(OWNER, caller);
     if (identity.scopes.some((scope) => scope.includes(' '))) {
       throw new TypeError(`${OWNER}: a scope cannot hold a space.`);
@@ -44,7 +47,7 @@ export function hmacIssuer(
     const iat = Math.floor(Date.now() / 1000);
     // A token must not outlive its session or its account.
     const ofAccount = Math.floor((caller.expiresAt ?? Infinity) / 1000) - iat;
-    const seconds = Math.ceil(Math.min(asked, binding?.maxSeconds ?? Infinity, ofAccount));
+    const seconds = Math.ceil(Math.min(asked, binding?.sessions.maxSeconds ?? Infinity, ofAccount));
     const exp = iat + seconds;
     const claims = { exp, ...given, sub: identity.id, iat, ...shared.claimsFor(identity) };
     const naming = (sessionId: string) =>
@@ -52,15 +55,16 @@ export function hmacIssuer(
     // A draft is checked first, because starting a session may end an older session.
     const draft = await naming('0'.repeat(64));
     await checkUsable(draft, isLocal);
-    const token = binding
-      ? await naming(
-          await binding.start(identity, {
-            isLocal,
-            endsBy: exp * 1000,
-            userAgent: caller.userAgent,
-          }),
-        )
-      : draft;
-    return { token, seconds, expiresAt: new Date(exp * 1000) };
+    return { identity, given, draft, naming, seconds, expiresAt: new Date(exp * 1000) };
+  }
+
+  return {
+    prepare,
+    async issue(caller: LoginIdentity, asked: number, isLocal: boolean) {
+      const { identity, draft, naming, seconds, expiresAt } = await prepare(caller, asked, isLocal);
+      const terms = { isLocal, endsBy: expiresAt.getTime(), userAgent: caller.userAgent };
+      const token = binding ? await naming(await binding.start(identity, terms)) : draft;
+      return { token, seconds, expiresAt };
+    },
   };
 }

@@ -12,9 +12,9 @@ import {
   type Setting,
   secretList,
 } from '../../../settings/index.ts';
+import type { tokenScheme } from '../token-scheme.ts';
 import { checkRequired, type Outcome } from '../tokens/required-claims.ts';
 import { exactSignature, MISSPELLED } from '../tokens/token-parts.ts';
-import type { KindCheck } from '../tokens/token-use.ts';
 import { refuseByJose } from './hmac-refusal.ts';
 
 export interface HmacTokenOptions {
@@ -35,7 +35,7 @@ export interface HmacTokenOptions {
 export function hmacTokens(
   owner: string,
   options: HmacTokenOptions,
-  { graceSeconds, refuseKind }: { readonly graceSeconds: number; readonly refuseKind: KindCheck },
+  { name, graceSeconds, refuseKind }: ReturnType<typeof tokenScheme>,
 ) {
   const { secret, issuer, audience, algorithm = 'HS256' } = options;
   if (!['HS256', 'HS384', 'HS512'].includes(algorithm)) {
@@ -68,6 +68,18 @@ export function hmacTokens(
       return signer
         .setProtectedHeader({ alg: algorithm, typ: 'JWT' })
         .sign((await key?.()) as webcrypto.CryptoKey);
+    },
+
+    /** See `Refreshing`. The input is a JSON list, so it is never the signing input of a JWT. */
+    async macsOf(text: string): Promise<string[]> {
+      const [keys, issuers, aud] = await Promise.all([readKeys(), readIssuers(), readAudience()]);
+      const inputs = issuers.flatMap((iss) =>
+        (aud ?? [null]).map((one) => Buffer.from(JSON.stringify([name, iss, one, text]))),
+      );
+      const macs = keys.flatMap((key) =>
+        inputs.map(async (input) => webcrypto.subtle.sign('HMAC', await key(), input)),
+      );
+      return (await Promise.all(macs)).map((mac) => Buffer.from(mac, 0, 32).toString('base64url'));
     },
 
     /** Throws only if a setting cannot be read. Any fault of the token itself is a refusal. */

@@ -1,0 +1,53 @@
+import * as z from 'zod/mini';
+import { type AuthDecision, authStateOf } from '../auth/index.ts';
+import { body } from '../binder/index.ts';
+import { checkOptions, reply, toProblem } from '../http/index.ts';
+import { type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
+import { checkMethod, UNCACHED } from './current-session.ts';
+import { refreshDocs } from './docs.ts';
+import { type ExchangeOptions, refreshExchange } from './refresh-exchange.ts';
+
+interface RefreshOptions extends ExchangeOptions {
+  /** Middy middlewares, as on any route. */
+  readonly use?: Route['definition']['use'];
+  /** Any other DynamoDB actions that `verify` or a middleware calls, as on any route. */
+  readonly uses?: Uses;
+}
+
+/**
+ * A route that takes `{ refreshToken }` (JSON or form), and gives a new access token and the next
+ * refresh token. A token that is used twice ends its session.
+ *
+ * @example
+ * refreshRoute('POST /token', { scheme: member, reuseGraceSeconds: 30 });
+ */
+export function refreshRoute(key: `POST /${string}`, options: RefreshOptions): Route {
+  const owner = 'refreshRoute()';
+  checkOptions(owner, options, ['scheme', 'verify', 'reuseGraceSeconds', 'use', 'uses']);
+  checkMethod(owner, key, ['POST']);
+  const exchange = refreshExchange(owner, options);
+  const { scheme, verify, use, uses } = options;
+  const text = z.string({
+    error: ({ input }) => (input === undefined ? 'Required' : 'Expected text'),
+  });
+
+  const refresh = route(key, {
+    auth: 'public',
+    use,
+    uses,
+    docs: refreshDocs(),
+    args: { refreshToken: body('refreshToken', text) },
+    async handler({ refreshToken }, { request }) {
+      const decision: AuthDecision = { scheme: scheme.name };
+      authStateOf(request).decision = decision;
+      try {
+        return reply(await exchange(refreshToken, request, decision), { headers: UNCACHED });
+      } catch (error) {
+        decision.failure = toProblem(error);
+        throw decision.failure;
+      }
+    },
+  });
+  const stores = [[scheme.description.store, ['GetItem', 'UpdateItem', 'DeleteItem']]] as const;
+  return withBuiltInUses(refresh, { stores, runsUserCode: Boolean(verify || use) });
+}
