@@ -100,6 +100,33 @@ test('the app in docs/login.md logs in its seeded user', async () => {
   expect(await (await fetch(url, { headers: { cookie } })).json()).toEqual({ id: 'user-1' });
 });
 
+test.each(['rest', 'http'])(
+  'the app in docs/refresh-tokens.md refreshes and logs out behind the %s gateway, and prints no token',
+  async (gateway) => {
+    const { cwd } = project(examplesOf('docs/refresh-tokens.md'));
+    const { url, printed } = await startDev(cwd, 'app.ts', '--gateway', gateway);
+    const post = (path, fields) =>
+      fetch(url + path, { method: 'POST', body: new URLSearchParams(fields) });
+    const refresh = ({ refreshToken }) => post('/token', { refreshToken });
+    const me = async ({ token }) =>
+      (await fetch(`${url}/me`, { headers: { authorization: `Bearer ${token}` } })).status;
+    const logIn = async () =>
+      (await post('/login', { username: 'user-1', password: 'local-password' })).json();
+
+    const other = await logIn();
+    expect((await post('/logout', { refreshToken: other.refreshToken })).status).toBe(204);
+    expect((await refresh(other)).status).toBe(401);
+
+    const first = await logIn();
+    const second = await (await refresh(first)).json();
+    const third = await (await refresh(second)).json();
+    expect(await me(third)).toBe(200);
+    expect((await refresh(first)).status).toBe(401);
+    expect(await me(third)).not.toBe(200);
+    expect(await printed('refresh_token_reused')).not.toMatch(/gbr1\.|gatebind: /);
+  },
+);
+
 test('the stack in docs/deploying.md synthesizes, with the two tables of its app', () => {
   const { cwd } = project({
     ...examplesOf('docs/deploying.md'),

@@ -6,7 +6,9 @@ import { createPool } from 'mysql2/promise';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { skipSeconds } from '../../../test/support/clock.ts';
 import { silenceable, startMariaDb } from '../../../test/support/databases.ts';
+import { read } from '../../../test/support/manual.ts';
 import { program } from '../../../test/support/programs.ts';
+import { refreshApp } from '../../../test/support/refresh-tokens.ts';
 import { statusWith, testSessionStore } from '../../../test/support/session-store.ts';
 
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
@@ -41,6 +43,26 @@ describe.runIf(program('mariadbd'))('on MariaDB', () => {
   describe('with names that SQL reserves, and a client with callbacks and settings of its own', () => {
     const columns = { hash: 'key', id: 'order', data: 'select', expiresAt: 'id' };
     testSessionStore(() => open({ client: () => db.callbacks, table: 'test.group', columns }));
+  });
+
+  test('a table with no refresh column works, and refresh tokens name the statement that adds it', async () => {
+    const store = await open({ table: 'older', columns: { id: 'User_Id' } });
+    await db.pool.query(
+      "ALTER TABLE older DROP refresh_state, CHANGE User_Id user_id TEXT, ADD refresh TEXT DEFAULT 'ours'",
+    );
+    const [scheme, app] = [session({ store }), refreshApp(store)];
+    const { token } = await scheme.create({ id: 'user-1' });
+    expect(await statusWith(scheme, token)).toBe(200);
+    expect(await scheme.list('user-1')).toHaveLength(1);
+
+    const error = await app.issue().catch((thrown) => thrown);
+    const [statement] = /ALTER TABLE .*/.exec(error.cause.message);
+    expect(read('docs/storage.md')).toContain(
+      statement.replace('older', 'gatebind_sessions').replaceAll('`', ''),
+    );
+    await db.pool.query(statement);
+    expect((await app.refresh(await app.issue())).status).toBe(200);
+    expect(await statusWith(scheme, token)).toBe(200);
   });
 
   test('new sessions clear away expired rows', async () => {
