@@ -2,13 +2,13 @@ import { createHash } from 'node:crypto';
 import middy from '@middy/core';
 import { authenticate, createApi, http, memorySessions, Problem, session } from 'gatebind';
 import { hmacJwt } from 'gatebind/jwt';
-import { refreshRoute } from 'gatebind/login';
+import { logoutRoute, refreshRoute } from 'gatebind/login';
 import { openApi } from 'gatebind/openapi';
 import { decodeJwt } from 'jose';
 import { describe, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { ask } from '../../../test/support/authorizer.ts';
-import { clientOf } from '../../../test/support/client.ts';
+import { clientOf, serve } from '../../../test/support/client.ts';
 import { skipSeconds } from '../../../test/support/clock.ts';
 import { SOURCES } from '../../../test/support/events.ts';
 import { departures } from '../../../test/support/openapi.ts';
@@ -84,6 +84,20 @@ describe('the session', () => {
 
   test.each([
     ['logout', (app, tokens) => app.call('POST /logout', { headers: bearer(tokens) })],
+    [
+      'a logout with a JSON type and no body',
+      (app, tokens) =>
+        app.call('POST /logout', {
+          headers: { ...bearer(tokens), 'content-type': 'application/json' },
+        }),
+    ],
+    [
+      'a DELETE with the refresh token',
+      ({ scheme }, { refreshToken }) =>
+        serve([logoutRoute('DELETE /login', { scheme })]).call('DELETE /login', {
+          json: { refreshToken },
+        }),
+    ],
     ['revokeAll', (app) => app.sessions.revokeAll(app.account.id)],
     ['revokeOne', (app, tokens) => app.sessions.revokeOne(app.account.id, sidOf(tokens))],
     ['maxSessions', (app) => app.issue().then(app.issue)],

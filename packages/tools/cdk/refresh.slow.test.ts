@@ -56,7 +56,7 @@ test('gatebind routes shows the route, its actions and the option; --explain sho
     'app.ts': imports + appWith([REFRESH, LISTED]),
     'event.json': eventFor('rest', 'POST /token', { json }),
   });
-  const [me, token] = JSON.parse(gatebind('routes', 'app.ts', '--json').stdout);
+  const [me, token] = JSON.parse(gatebind('routes', 'app.ts', '--json').stdout).routes;
   expect(me.schemes[0].settings).toContainEqual({ refresh: true });
   expect(token).toMatchObject({ path: '/token', uses: { 'gatebind-sessions': EXACT.slice(0, 3) } });
   const { stdout, stderr } = gatebind('invoke', 'app.ts', 'event.json', '--explain');
