@@ -23,6 +23,7 @@ describe.each(SOURCES)('%s', (source) => {
     expect((await call(key)).json).toEqual({
       scheme: 'apiKey',
       id: 'acme',
+      keyId: 'acme',
       roles: ['billing'],
       scopes: ['read'],
       claims: {},

@@ -65,6 +65,7 @@ describe.each(KINDS)('%s', (kind) => {
     expect(seen.mock.lastCall[0]).toEqual({
       ...holder,
       scheme: 'apiKey',
+      keyId: headers['x-api-key'].split('_')[1],
       id: 'acme',
       claims: { ...holder.claims, since: new Date('2026-01-02') },
     });

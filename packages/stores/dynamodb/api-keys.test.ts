@@ -18,7 +18,7 @@ test('a key names its holder in one consistent read, and only its hash is stored
   const holder = { id: 'acme', roles: ['billing'], scopes: ['read'], claims: { org: 'acme' } };
   const { key, keyId } = await keys.issue(holder);
   expect(key).toMatch(new RegExp(`^inv_${keyId}_[\\w-]{43}$`));
-  expect((await send(key)).json).toEqual({ ...holder, scheme: 'apiKey' });
+  expect((await send(key)).json).toEqual({ ...holder, scheme: 'apiKey', keyId });
   expect(table.calls.slice(1)).toMatchObject([
     { name: 'GetItem', input: { ConsistentRead: true } },
   ]);

@@ -23,7 +23,7 @@ interface ListedKey extends Omit<Principal, 'scheme'> {
   readonly revokedAt: Date | undefined;
 }
 
-type StoredKey = Omit<ApiKeyRecord, 'claims'> & { hash: string; claims: string };
+type StoredKey = Omit<ApiKeyRecord, 'claims' | 'keyId'> & { hash: string; claims: string };
 
 const STORED = {
   hash: 'string',
@@ -101,7 +101,7 @@ export function dynamoApiKeys(
       if (!item) return undefined;
       const { hash, claims, ...record } = fromItem<StoredKey>(item, STORED);
       return sameHash(hash, hashSecret(key))
-        ? { ...record, claims: JSON.parse(claims) }
+        ? { ...record, keyId, claims: JSON.parse(claims) }
         : undefined;
     },
 

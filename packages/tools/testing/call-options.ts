@@ -15,11 +15,16 @@ export interface TestCaller {
   readonly claims?: object | undefined;
 }
 
+interface StubbedCaller extends TestCaller {
+  /** The principal's `keyId`, for an `apiKey()` scheme. Defaults to `id`. */
+  readonly keyId?: string | undefined;
+}
+
 export interface CallOptions {
   /** The event source whose event format is sent. Default `rest`. */
   readonly source?: Source | undefined;
   /** The principal, as the handler is to see it. No credential is made or checked. */
-  readonly as?: TestCaller | undefined;
+  readonly as?: StubbedCaller | undefined;
   /** Makes a real token, key or session for this caller, and sends it where the scheme reads it. */
   readonly signIn?: TestCaller | undefined;
   /** A `webhookSignature()`, or its name, to sign the body for. */

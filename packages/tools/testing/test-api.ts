@@ -73,7 +73,10 @@ export function testApi(subject: Api | CallableFunction, defaults: CallOptions =
  * `swaps`.
  */
 function stubSteps({ as, swaps = [] }: CallOptions): Interceptor {
-  const identity = as && checkCaller('as', as);
+  const { keyId, ...caller } = as ?? { id: '' };
+  const identity = as && checkCaller('as', caller);
+  if (keyId !== undefined && (typeof keyId !== 'string' || keyId === ''))
+    throw new TypeError('as: keyId must be a string.');
   return (name, [, subject, ...rest], run) => {
     if (name === 'resolve' || name === 'loader') {
       const replacements = replacementsOf(subject as object, swaps);
@@ -84,6 +87,8 @@ function stubSteps({ as, swaps = [] }: CallOptions): Interceptor {
     const { schemes } = subject as Authenticator;
     const scheme = schemes.find((one) => [undefined, one, one.name].includes(as.scheme));
     if (!scheme) return run();
-    return { scheme, principal: { scheme: scheme.name, ...identity, claims: Object(as.claims) } };
+    const principal = { scheme: scheme.name, ...identity, claims: Object(as.claims) };
+    if (scheme.description.kind !== 'apiKey') return { scheme, principal };
+    return { scheme, principal: { ...principal, keyId: keyId ?? identity.id } };
   };
 }

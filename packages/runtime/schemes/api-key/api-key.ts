@@ -47,7 +47,8 @@ type ApiKeyOptions<Claims, Name> = {
 );
 
 /**
- * Authenticates by an API key, which is either listed in `keys` or issued by `store`.
+ * Authenticates by an API key, which is either listed in `keys` or issued by `store`. The principal's
+ * `keyId` says which key it was.
  *
  * @example
  * const partner = apiKey({ keys: { acme: { secret: secretsManager('acme'), roles: ['reader'] } } });
@@ -57,7 +58,12 @@ export function apiKey<
   Name extends string = 'apiKey',
 >(
   options: ApiKeyOptions<Claims, Name>,
-): Scheme<Principal<ClaimsOf<NoInfer<Claims>>, NoInfer<Name>>>;
+): Scheme<
+  Principal<ClaimsOf<NoInfer<Claims>>, NoInfer<Name>> & {
+    /** The id that the key's store gave it, or else the principal's `id`. It is not a secret. */
+    readonly keyId: string;
+  }
+>;
 export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
   checkOptions('apiKey()', options, ['name', 'header', 'prefix', 'claims', 'keys', 'store']);
   const { name = 'apiKey', header = 'x-api-key', prefix, keys, store } = options;
@@ -66,15 +72,24 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
   const toPrincipal = principalMaker('apiKey()', name, options.claims);
   const fixed = keys ? staticKeys(keys) : undefined;
 
+  async function accept(grant: Grant, keyId: string): Promise<Verdict> {
+    const verdict = await toPrincipal(grant);
+    if ('refused' in verdict) return verdict;
+    const principal = { ...verdict.principal, keyId };
+    return {
+      principal,
+      grant: fixed?.toContextGrant(verdict.grant) ?? { ...verdict.grant, keyId },
+    };
+  }
+
   async function verify(key: string): Promise<Verdict> {
     const record: ApiKeyRecord | undefined = await (store ?? fixed)?.find(key);
     if (!record) return { refused: 'unknown key' };
     if (record.revokedAt !== undefined) return { refused: 'the key was revoked' };
     if (!(Date.now() < (record.expiresAt ?? Infinity))) return { refused: 'the key has expired' };
-    const verdict = await toPrincipal(record);
-    return fixed && 'grant' in verdict
-      ? { ...verdict, grant: fixed.toContextGrant(verdict.grant) }
-      : verdict;
+    // A user's own store may have no ids, or may use the key itself as its id.
+    const { id, keyId } = record;
+    return accept(record, typeof keyId === 'string' && keyId && keyId !== key ? keyId : id);
   }
 
   const scheme: Scheme = {
@@ -93,7 +108,9 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
     verify,
     resume(grant, _, key) {
       const own = fixed ? fixed.fromContextGrant(grant, key) : grant;
-      return own ? toPrincipal(own) : verify(key);
+      // A gateway may have cached the grant of an earlier release, which has no `keyId`.
+      const keyId = fixed ? grant.id : grant.keyId;
+      return own && keyId ? accept(own, keyId) : verify(key);
     },
   };
   declare<DeclaredScheme>({

@@ -32,12 +32,18 @@ export function staticKeys(keys: Setting<StaticKeys>) {
     hashed(await Promise.all(entriesOf(await readSetting(keys)).map(withValue))),
   );
 
+  let latest: ReturnType<typeof hashed> | undefined;
+
+  /** Reads each secret that can rotate, and hashes the keys again only if a value has changed. */
   async function load() {
-    const first = await loadFirst();
-    if (!first.some(({ secret }) => rotates(secret))) return first;
-    return hashed(
-      await Promise.all(first.map((one) => (rotates(one.secret) ? withValue(one) : one))),
+    const known = latest ?? (await loadFirst());
+    if (!known.some(({ secret }) => rotates(secret))) return known;
+    const read = await Promise.all(
+      known.map((one) => (rotates(one.secret) ? withValue(one) : one)),
     );
+    if (read.every(({ value }, index) => value === known[index]?.value)) return known;
+    latest = hashed(read);
+    return latest;
   }
 
   return {
