@@ -23,7 +23,7 @@ test('each entry point exports these names, to import and require alike', () => 
       'webhookSignature withRequestContext xml',
     ].join(' '),
     'bearerJwt cognitoJwt hmacJwt',
-    'dynamoApiKeys dynamoEntity dynamoSessions dynamoThrottle',
+    'dynamoApiKeys dynamoEntity dynamoRateLimit dynamoSessions dynamoThrottle',
     'secretsManager ssmParameter',
     'GatebindApi GatebindAuthorizer',
     'byPassword hashPassword loginRoute logoutRoute refreshRoute sessionRoutes verifyPassword',
@@ -93,6 +93,17 @@ test('only refreshRoute brings the code that rotates refresh tokens', async () =
   expect(await withLogin('loginRoute, logoutRoute')).not.toContain(rotation);
   expect(await withLogin('refreshRoute')).toContain(rotation);
   expect((await bundled('session')).filter((file) => file.includes('refresh'))).toEqual([]);
+});
+
+test('only a bundle with dynamoRateLimit holds the code of rate limits', async () => {
+  const holds = async (name) => {
+    const used = await bundled(
+      'group, auditTo, apiKey',
+      `export { ${name} } from './dist/stores/dynamodb/index.js';`,
+    );
+    return used.some((file) => file.includes('rate-limit'));
+  };
+  expect([await holds('dynamoApiKeys'), await holds('dynamoRateLimit')]).toEqual([false, true]);
 });
 
 const FEATURES = {

@@ -81,6 +81,13 @@ export {
 export { policy } from './policies/predicate.ts';
 export { type RoleHierarchy, roleHierarchy } from './policies/role-hierarchy.ts';
 export { type ProtectedResource, resourceOf, type WithResource } from './protected-resource.ts';
+export { buildRateLimit } from './rate-limit/build-rate-limit.ts';
+export type { RateLimit, Tally } from './rate-limit/contract.ts';
+export {
+  type CallerKind,
+  RATE_LIMIT_OPTIONS,
+  type RateLimitOptions,
+} from './rate-limit/options.ts';
 export { currentUser, type UserResolver } from './resolvers/current-user.ts';
 export {
   anonymousRefusal,

@@ -9,7 +9,7 @@ export interface AuthDecision {
   principal?: string | undefined;
   /** Why the request may pass, if the reason is not a credential that it carries. */
   reason?: string;
-  /** The problem with which authentication stopped the request, whatever its status. */
+  /** The problem with which authentication or a rate limit stopped the request, whatever its status. */
   failure?: Problem;
   isRecorded?: boolean;
 }

@@ -1,4 +1,5 @@
 export { addressReader, rangeTest } from './arguments/address.ts';
+export { addressKey } from './arguments/address-key.ts';
 export { type Attempt, attempt } from './arguments/attempt.ts';
 export { attribute } from './arguments/attribute.ts';
 export { body, DEFAULT_BODIES, defaultBodiesFor } from './arguments/body.ts';

@@ -95,6 +95,7 @@ export function http(options: MiddlewareOptions = {}): MiddlewareObj {
     const request = (event as Holder | null)?.[REQUEST] ?? new LambdaRequest(event, read);
     holder[REQUEST] = request;
     Object.assign(middyOf(request), { internal, context });
+    responseStateOf(request).log = options.log;
     requestListener.onOpen?.(request);
     return request;
   }

@@ -13,6 +13,7 @@ export type TracedStepName =
   | 'preflight'
   | 'authenticate'
   | 'allow'
+  | 'limit'
   | 'use'
   | 'bind'
   | 'load'
@@ -22,8 +23,8 @@ export type TracedStepName =
   | 'returns'
   | 'respond';
 
-/** A test may replace `identify`, `resolve` and `loader`. `recover` receives a request's error. */
-export type StepName = TracedStepName | 'identify' | 'resolve' | 'loader' | 'recover';
+/** A test may replace `identify`, `count`, `resolve` and `loader`. `recover` receives a request's error. */
+export type StepName = TracedStepName | 'identify' | 'count' | 'resolve' | 'loader' | 'recover';
 
 /** The request, then the subject of the step (such as its policy), then any other arguments. */
 export type StepArguments = [request: HttpRequest, ...rest: unknown[]];

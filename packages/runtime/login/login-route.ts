@@ -19,7 +19,7 @@ import {
   responseStateOf,
   toProblem,
 } from '../http/index.ts';
-import { type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
+import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf } from '../schemes/session/index.ts';
 import { checkMethod, endSessions, UNCACHED } from './current-session.ts';
 import { loginDocs } from './docs.ts';
@@ -36,6 +36,8 @@ interface LoginOptions extends AttemptOptions {
   readonly use?: Route['definition']['use'];
   /** Any other DynamoDB actions that `verify` or a middleware calls, as on any route. */
   readonly uses?: Uses;
+  /** Limits all of an address's attempts, as on any public route. `throttle` counts only failures. */
+  readonly rateLimit?: RateLimits<undefined>;
 }
 
 /**
@@ -55,6 +57,7 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
     'homePage',
     'use',
     'uses',
+    'rateLimit',
   ]);
   checkMethod(owner, key, ['POST']);
   const { scheme, fields = {}, homePage = '/' } = options;
@@ -89,6 +92,7 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
     auth: 'public',
     use: options.use,
     uses: options.uses,
+    rateLimit: options.rateLimit,
     docs: loginDocs(
       policy !== undefined,
       Boolean(options.throttle),

@@ -9,8 +9,14 @@ import {
   type Scheme,
 } from '../auth/index.ts';
 import { body } from '../binder/index.ts';
-import { checkOptions, type HttpRequest, orUnavailable, reply } from '../http/index.ts';
-import { type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
+import {
+  checkOptions,
+  type HttpRequest,
+  orUnavailable,
+  type Principal,
+  reply,
+} from '../http/index.ts';
+import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf } from '../schemes/session/index.ts';
 import { checkMethod, endSessions, UNCACHED } from './current-session.ts';
 import { logoutDocs } from './docs.ts';
@@ -23,6 +29,8 @@ interface LogoutOptions {
   readonly nextPage?: string;
   /** Any other DynamoDB actions that your own store or audit calls, as on any route. */
   readonly uses?: Uses;
+  /** As on any route. */
+  readonly rateLimit?: RateLimits<Principal | undefined>;
 }
 
 /**
@@ -34,7 +42,7 @@ interface LogoutOptions {
  */
 export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: LogoutOptions): Route {
   const owner = 'logoutRoute()';
-  checkOptions(owner, options, ['scheme', 'nextPage', 'uses']);
+  checkOptions(owner, options, ['scheme', 'nextPage', 'uses', 'rateLimit']);
   checkMethod(owner, key, ['POST', 'DELETE']);
   const { scheme } = options;
   const policy = cookiePolicyOf(scheme);
@@ -58,6 +66,7 @@ export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: Log
 
   const logout = route(key, {
     uses: options.uses,
+    rateLimit: options.rateLimit as RateLimits<unknown>,
     auth: [scheme, 'anonymous'],
     docs: logoutDocs(policy !== undefined),
     args: families

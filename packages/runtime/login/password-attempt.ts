@@ -5,10 +5,10 @@ import {
   toGrant,
   type VerifyPasswordWithRequest,
 } from '../auth/index.ts';
-import { addressReader } from '../binder/index.ts';
+import { addressKey, addressReader } from '../binder/index.ts';
 import { type HttpRequest, orUnavailable, Problem } from '../http/index.ts';
 import type { LoginThrottle } from '../schemes/session/index.ts';
-import { accountKey, addressKey } from './attempt-key.ts';
+import { accountKey } from './attempt-key.ts';
 
 export interface AttemptOptions {
   /** Returns the caller or `undefined`, as for `basic()`. `byPassword()` makes such a function. */

@@ -1,8 +1,8 @@
 import * as z from 'zod/mini';
 import type { Scheme } from '../auth/index.ts';
 import { path } from '../binder/index.ts';
-import { checkOptions, type HttpRequest, reply } from '../http/index.ts';
-import { group, type Route, type Uses, withBuiltInUses } from '../routes/index.ts';
+import { checkOptions, type HttpRequest, type Principal, reply } from '../http/index.ts';
+import { group, type RateLimits, type Route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf, summaryOf } from '../schemes/session/index.ts';
 import { currentSession, UNCACHED } from './current-session.ts';
 import { sessionDocs } from './docs.ts';
@@ -16,10 +16,15 @@ import { sessionDocs } from './docs.ts';
  */
 export function sessionRoutes(
   prefix: `/${string}`,
-  options: { readonly scheme: Scheme; readonly uses?: Uses },
+  options: {
+    readonly scheme: Scheme;
+    readonly uses?: Uses;
+    readonly rateLimit?: RateLimits<Principal>;
+  },
 ): Route[] {
-  checkOptions('sessionRoutes()', options, ['scheme', 'uses']);
+  checkOptions('sessionRoutes()', options, ['scheme', 'uses', 'rateLimit']);
   const { scheme, uses } = options;
+  const rateLimit = options.rateLimit as RateLimits<unknown>;
   const sessions = loginOf(scheme)?.sessions;
   if (!sessions?.canList) {
     throw new TypeError(
@@ -27,7 +32,7 @@ export function sessionRoutes(
     );
   }
   // With a cached authorizer result, a revoked session could still end the account's other sessions.
-  const own = group(prefix, { auth: [scheme], authorizerCacheSeconds: 0, uses });
+  const own = group(prefix, { auth: [scheme], authorizerCacheSeconds: 0, uses, rateLimit });
   const listFor = async (id: string, request: HttpRequest) => {
     const current = await currentSession(scheme, request);
     return (await sessions.list(id)).map((one) => ({

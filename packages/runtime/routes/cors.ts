@@ -13,7 +13,9 @@ export function corsOf(
     // A GET route answers HEAD too. An HTTP API refuses the preflight of any method not listed.
     methods: HTTP_METHODS.filter((one) => isUsed(one) || (one === 'HEAD' && isUsed('GET'))),
     headers: routes.flatMap(headersReadBy),
-    exposeHeaders: routes.flatMap(({ exposes = [] }) => exposes),
+    exposeHeaders: routes
+      .flatMap((route) => [route, ...route.rateLimits])
+      .flatMap(({ exposes = [] }) => exposes),
   });
 }
 

@@ -1,8 +1,8 @@
-import type { Policy, Scheme } from '../auth/index.ts';
+import type { Policy, RateLimit, Scheme } from '../auth/index.ts';
 import type { Check, Plan, Resolvers, Schema } from '../binder/index.ts';
 import type { Principal, TemplatePart } from '../http/index.ts';
 import type { RouteDocs } from './docs.ts';
-import type { Auth, CommonOptions, HandlerContext } from './route-types.ts';
+import type { Auth, CommonOptions, HandlerContext, RateLimits } from './route-types.ts';
 import { BUILT_IN_USES, type BuiltInUses } from './uses.ts';
 
 /** The key under which a definition holds the `check` of each enclosing group, outermost first. */
@@ -18,6 +18,7 @@ export interface Shared extends CommonOptions {
   readonly auth?: Auth;
   readonly allow?: Policy;
   readonly authorizerCacheSeconds?: number;
+  readonly rateLimit?: RateLimits<never>;
   readonly args?: Resolvers;
   readonly check?: GroupCheck['check'];
   readonly docs?: RouteDocs | undefined;
@@ -40,6 +41,8 @@ export interface Route {
   readonly schemes: readonly Scheme[];
   /** Whether a request with no credential may pass. */
   readonly isOpen: boolean;
+  /** The groups' limits, outermost first, and then the route's own. */
+  readonly rateLimits: readonly RateLimit[];
   /** The groups' checks. Each runs before inner arguments are bound, so a 404 tells an outsider nothing. */
   readonly groupChecks: readonly { readonly plan: Plan; readonly check: GroupCheck['check'] }[];
   readonly plan: Plan;

@@ -61,6 +61,7 @@ function merge(owner: string, outer: Shared, inner: Shared): Shared {
       outer.allow && inner.allow ? allOf(outer.allow, inner.allow) : (outer.allow ?? inner.allow),
     authorizerCacheSeconds:
       inner.authorizerCacheSeconds ?? (isOpen ? undefined : outer.authorizerCacheSeconds),
+    rateLimit: [outer.rateLimit ?? [], inner.rateLimit ?? []].flat(),
     hideForbidden: outer.hideForbidden || inner.hideForbidden,
     use: both(outer.use, inner.use),
     uses: mergeUses(outer.uses, inner.uses),

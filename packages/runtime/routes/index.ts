@@ -9,6 +9,7 @@ export { type Condition, matching } from './matching/condition.ts';
 export { type Endpoint, type RouteTable, routeOf, routeTable } from './matching/route-table.ts';
 export { withMetadataRoutes } from './metadata-routes.ts';
 export { route } from './route.ts';
+export type { RateLimits } from './route-types.ts';
 export { SERVED_ROUTES, type ServedRoutes } from './served-routes.ts';
 export { BUILT_IN_USES, type Uses } from './uses.ts';
 export { version } from './version.ts';

@@ -1,12 +1,12 @@
 import { checkPolicies, schemesIn } from '../auth/index.ts';
 import { checkBindOptions, type Input, mapShape, type Plan } from '../binder/index.ts';
-import { checkFlags, checkResponders, type TemplatePart } from '../http/index.ts';
+import { checkFlags, checkList, checkResponders, type TemplatePart } from '../http/index.ts';
 import type { Definition, Shared } from './definition.ts';
 import { checkUses } from './uses.ts';
 
 /** Checks the options that a route and a group both take. */
 export function checkShared(owner: string, options: Shared): void {
-  const { auth, allow, when, hideForbidden, use = [] } = options;
+  const { auth, allow, when, hideForbidden, rateLimit = [], use = [] } = options;
   checkFlags(owner, { hideForbidden });
   if (Array.isArray(auth)) schemesIn(`${owner}: auth`, auth);
   else if (auth !== undefined && auth !== 'public') {
@@ -27,6 +27,12 @@ export function checkShared(owner: string, options: Shared): void {
     throw new TypeError(
       `${owner}: use cannot hold ${own.name}. The route's other options do its job.`,
     );
+  checkList(
+    `${owner}: rateLimit`,
+    [rateLimit].flat(),
+    'enforceAll',
+    'what dynamoRateLimit() gives, or one such value',
+  );
   checkUses(owner, options.uses);
   checkBindOptions(owner, options);
   checkResponders(owner, options);

@@ -1,6 +1,13 @@
 import type { Request } from '@middy/core';
 import type { Context } from 'aws-lambda';
-import type { CallerResolver, Callers, Policy, PrincipalOf, UserResolver } from '../auth/index.ts';
+import type {
+  CallerResolver,
+  Callers,
+  Policy,
+  PrincipalOf,
+  RateLimit,
+  UserResolver,
+} from '../auth/index.ts';
 import type {
   Check,
   MediaOptions,
@@ -60,6 +67,8 @@ type Result<Returns> = Returns extends Schema
   ? Returnable<Returns> | Reply<Returnable<Returns> | undefined> | null
   : unknown;
 
+export type RateLimits<Caller> = RateLimit<Caller> | readonly RateLimit<Caller>[] | undefined;
+
 export interface HandlerContext<Caller> {
   /** `undefined` on a public route, and for an anonymous caller. */
   readonly principal: Caller;
@@ -113,6 +122,8 @@ export interface SharedOptions<Key, A, Args extends Resolvers, Inherited> extend
   readonly allow?: A extends 'public' ? never : Policy;
   /** How long a gateway may cache the authorizer's result. 0 turns caching off. */
   readonly authorizerCacheSeconds?: A extends 'public' ? never : number;
+  /** The result of `dynamoRateLimit()`, or a list of them. A group's limits apply as well. */
+  readonly rateLimit?: NoInfer<RateLimits<CallerOf<A>>>;
   readonly args?: Args & NoInfer<WithinTemplate<Args, Key> & { [Name in keyof Inherited]?: never }>;
   /** Authorizes by the bound arguments, for example by ownership. Any result but `true` is a 403. */
   readonly check?: NoInfer<Check<ArgValues<Inherited & Args, A>, CallerOf<A>>>;

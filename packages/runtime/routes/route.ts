@@ -10,6 +10,7 @@ export const SHARED_OPTIONS = [
   'auth',
   'allow',
   'authorizerCacheSeconds',
+  'rateLimit',
   'use',
   'uses',
   'consumes',
@@ -72,7 +73,8 @@ export function routeFrom(key: string, given: object): Route {
   if (definition.returns !== undefined && !isSchema(definition.returns)) {
     throw new TypeError(`${owner}: returns must be a zod 4 schema.`);
   }
-  return { key, method, template, schemes, isOpen, groupChecks, plan, definition };
+  const rateLimits = [...new Set([definition.rateLimit ?? []].flat())];
+  return { key, method, template, schemes, isOpen, rateLimits, groupChecks, plan, definition };
 }
 
 export function splitKey(owner: string, key: string): [method: string, path: string] {

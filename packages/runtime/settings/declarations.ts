@@ -2,7 +2,7 @@ import { channel } from 'node:diagnostics_channel';
 
 /** A table that a store or an entity loader uses. */
 export interface TableUse {
-  readonly holds: 'sessions' | 'api-keys' | 'login-attempts' | 'entities';
+  readonly holds: 'sessions' | 'api-keys' | 'login-attempts' | 'rate-limits' | 'entities';
   /** The table's name or its environment variable. Absent if a custom function gives the name. */
   readonly label: string | undefined;
   /** The environment variable that holds the table's name. */
@@ -14,6 +14,8 @@ export interface TableUse {
   readonly authActions: readonly string[];
   /** The DynamoDB actions that a handler is assumed to call. */
   readonly handlerActions: readonly string[];
+  /** Drops what the process remembers of the table's items, when a test empties the table. */
+  readonly forget?: () => void;
 }
 
 /** A setting that is kept outside the code. */

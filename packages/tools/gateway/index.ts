@@ -9,6 +9,7 @@ export {
   accessBeyondDefaults,
   authActionsOf,
   declaresAccess,
+  rateLimitAccessOf,
   TABLE_ACTIONS,
   type TableAccess,
   tableAccessOf,

@@ -23,8 +23,14 @@ export function authActionsOf({ description }: Scheme, use: TableUse): readonly 
   return description.hasOwnLookUp && use.holds === 'entities' ? use.handlerActions : [];
 }
 
-/** A route's known calls, apart from authentication: its `uses`, its entity loaders and its own stores. */
-export function tableAccessOf({ key, definition, plan }: Route): TableAccess[] {
+/** The calls of a route's rate limits. No table's default actions include them. */
+export function rateLimitAccessOf({ rateLimits }: Route): TableAccess[] {
+  return rateLimits.flatMap(({ table }) => (table ? { table, actions: ['UpdateItem'] } : []));
+}
+
+/** A route's known calls, apart from authentication: its `uses`, entity loaders, limits and own stores. */
+export function tableAccessOf(route: Route): TableAccess[] {
+  const { key, definition, plan } = route;
   const listed = Object.entries(definition.uses ?? {}).map(([table, actions]) => ({
     table,
     actions,
@@ -41,21 +47,22 @@ export function tableAccessOf({ key, definition, plan }: Route): TableAccess[] {
     const { table } = Object(resolver.load);
     return table?.holds === 'entities' ? { table, actions: table.handlerActions } : [];
   });
-  return [...listed, ...loaders, ...builtInAccessOf(definition)];
+  return [...listed, ...loaders, ...rateLimitAccessOf(route), ...builtInAccessOf(route)];
 }
 
-function builtInAccessOf(definition: Route['definition']) {
+function builtInAccessOf({ definition }: Route) {
   return (definition[BUILT_IN_USES]?.stores ?? []).flatMap(([store, actions]) =>
     store?.table?.holds ? { table: store.table, actions } : [],
   );
 }
 
-/** A ready-made route's calls that its tables' default actions lack, such as a refresh's `GetItem`. */
-export function accessBeyondDefaults({ definition }: Route): TableAccess[] {
-  return builtInAccessOf(definition).map(({ table, actions }) => ({
+/** The calls of a route's limits and own stores that the default actions lack, such as a refresh's `GetItem`. */
+export function accessBeyondDefaults(route: Route): TableAccess[] {
+  const own = builtInAccessOf(route).map(({ table, actions }) => ({
     table,
     actions: actions.filter((action) => !table.handlerActions.includes(action)),
   }));
+  return [...rateLimitAccessOf(route), ...own];
 }
 
 /**

@@ -128,5 +128,5 @@ export class Trace {
 }
 
 function isListed(step: StepName): step is TracedStepName {
-  return !['read', 'identify', 'resolve', 'loader', 'recover'].includes(step);
+  return !['read', 'identify', 'count', 'resolve', 'loader', 'recover'].includes(step);
 }

@@ -6,6 +6,7 @@ import { requestBodyOf } from './request/body.ts';
 import { parametersOf } from './request/parameters.ts';
 import { refusalsOf } from './responses/problem-codes.ts';
 import { type ProblemContext, problemResponses } from './responses/problem-responses.ts';
+import { withRateLimitHeaders } from './responses/rate-limit-headers.ts';
 import { responsesFrom, resultsOf } from './responses/responses.ts';
 import type { SecuritySchemes } from './security.ts';
 
@@ -38,6 +39,7 @@ function describe(operation: Operation, context: Context): Json {
     ...routes.flatMap((route) => resultsOf(route, method, registry)),
     ...problemResponses(refusals, isGuarded, context),
   ];
+  const isLimited = routes.some(({ rateLimits }) => rateLimits.length > 0);
   const withBody = routes.filter((route) => route.method !== 'ANY' || method !== 'GET');
   const given = docs.find((one) => one.operationId)?.operationId;
   const id = uniqueName(given && !givenIds.has(given) ? givenIds : ids, given || idOf(operation));
@@ -50,7 +52,7 @@ function describe(operation: Operation, context: Context): Json {
     security: security.requirementsOf(routes),
     parameters: parametersOf(operation, registry),
     requestBody: requestBodyOf(withBody, registry),
-    responses: responsesFrom(cases, method),
+    responses: responsesFrom(isLimited ? cases.map(withRateLimitHeaders) : cases, method),
   };
 }
 

@@ -50,6 +50,7 @@ export async function startLocalAws(
   await startDynamoDb();
   const endpoint = await startIamProxy();
   [secrets, ownTables, setUpCount] = [given, tables, 0];
+  for (const one of declared.all as Declaration[]) if (one.kind === 'table') one.table.forget?.();
   tablesReady = createAppTables([], tables);
   await setUpResources();
   await seed?.();

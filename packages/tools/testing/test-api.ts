@@ -1,5 +1,5 @@
 import type { Api } from '../../runtime/api/index.ts';
-import type { Authenticator, Declaration } from '../../runtime/auth/index.ts';
+import type { Authenticator, Declaration, Tally } from '../../runtime/auth/index.ts';
 import type { Interceptor } from '../../runtime/http/index.ts';
 import { eventFrom } from '../emulator/index.ts';
 import { callLambda, type Lambda, Trace, withIamChecks } from '../local/index.ts';
@@ -12,7 +12,7 @@ import {
   withDefaults,
 } from './call-options.ts';
 import { checkCaller, credentialFor, withCredentials } from './credentials.ts';
-import { checkUsedTables, setUpResources } from './local-aws.ts';
+import { checkUsedTables, hasLocalAws, setUpResources } from './local-aws.ts';
 import { replacementsOf, withSwaps } from './swap.ts';
 import { responseOf, type TestResponse } from './test-response.ts';
 
@@ -68,6 +68,16 @@ export function testApi(subject: Api | CallableFunction, defaults: CallOptions =
   };
 }
 
+const counts = new Map<string, number>();
+
+/** Stands in for a rate limit's table, which would be in whichever AWS account the machine is signed in to. */
+function countInMemory({ key, limit }: Tally): number | undefined {
+  const count = (counts.get(key) ?? 0) + 1;
+  if (count > limit) return undefined;
+  counts.set(key, count);
+  return count;
+}
+
 /**
  * Returns an interceptor that replaces authentication for `as`, and resolvers and loaders for
  * `swaps`.
@@ -83,6 +93,7 @@ function stubSteps({ as, swaps = [] }: CallOptions): Interceptor {
       const other = replacements.find((one) => typeof one === 'function');
       return other ? other(...rest) : run();
     }
+    if (name === 'count' && !hasLocalAws()) return countInMemory(subject as Tally);
     if (name !== 'identify' || !identity) return run();
     const { schemes } = subject as Authenticator;
     const scheme = schemes.find((one) => [undefined, one, one.name].includes(as.scheme));

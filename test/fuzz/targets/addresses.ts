@@ -1,7 +1,8 @@
 import { equal, ok } from 'node:assert';
 import { isIP } from 'node:net';
 import { clientIp, route } from '../../../packages/runtime/api/index.ts';
-import { accountKey, addressKey } from '../../../packages/runtime/login/attempt-key.ts';
+import { addressKey } from '../../../packages/runtime/binder/arguments/address-key.ts';
+import { accountKey } from '../../../packages/runtime/login/attempt-key.ts';
 import { expectKept, keep, serve } from '../serve.ts';
 import { type Target, trimmed, words } from '../target.ts';
 

@@ -1,3 +1,4 @@
+import type { Log } from '../log.ts';
 import type { Problem } from '../problem.ts';
 import type { HttpRequest } from '../request/request.ts';
 import { requestState } from '../request/state.ts';
@@ -15,6 +16,8 @@ interface ResponseState {
   refusal?: Problem;
   /** Set when no middleware is known to receive the result after `http()`. */
   isOutermost?: boolean;
+  /** The `log` option of `http()`, for a step that meets a failure and lets the request go on. */
+  log?: Log | undefined;
 }
 
 /** What earlier steps have asked of a request's response. */

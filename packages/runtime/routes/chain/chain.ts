@@ -30,7 +30,10 @@ interface ApiParts {
   readonly label: LabelOf;
 }
 
-export function chainOf({ definition, groupChecks, plan }: Route, api: ApiParts): Chain {
+export function chainOf(
+  { definition, rateLimits, groupChecks, plan }: Route,
+  api: ApiParts,
+): Chain {
   const { auth, allow, returns, handler, renderers, errors, hideForbidden } = definition;
   const { audit } = api.options;
   const edge =
@@ -46,6 +49,7 @@ export function chainOf({ definition, groupChecks, plan }: Route, api: ApiParts)
   const chain = middy<Carrier>().use([...outerHooks(use, api.options.log ?? logToConsole), edge]);
   if (auth !== 'public') chain.use(authenticateLabelled(auth, api.label));
   if (allow) chain.use(authorize(allow));
+  if (rateLimits[0]) chain.use(rateLimits[0].enforceAll(rateLimits));
   const binds = groupChecks.map((groupCheck) =>
     bindPlan(groupCheck.plan, { check: groupCheck.check, consumes: definition.consumes }),
   );

@@ -10,6 +10,7 @@ import {
   accessBeyondDefaults,
   authActionsOf,
   declaresAccess,
+  rateLimitAccessOf,
   tableAccessOf,
 } from '../../gateway/index.ts';
 import { type AppProps, checkKeys } from '../app-props.ts';
@@ -123,6 +124,10 @@ export class AppResources {
         declared.filter((action) => !(given ?? defaults).includes(action)),
       );
       grantImportedIndexes(lambda, table, actionsOn(label));
+      if (name === undefined && !given && this.#holdsOnlyUnroutedLimits(uses)) {
+        const text = `No route has a rateLimit in the table ${label}, so no function may count in it. If a middleware around the API does, add tableActions: { '${label}': ['UpdateItem'] }.`;
+        warn(lambda, `no-limit:${label}`, text);
+      }
       const mayLoad = needsDefaults && uses.some(({ holds }) => holds === 'entities');
       if (mayLoad && given && ![...given, ...declared].includes('GetItem')) {
         const text = `tableActions["${label}"] lacks GetItem, which the table's entity loader uses.`;
@@ -139,6 +144,12 @@ export class AppResources {
   #builtInSchemes({ definition, schemes }: Route): readonly Scheme[] {
     if (!definition[BUILT_IN_USES]) return [];
     return schemes.length > 0 ? schemes : this.#schemes;
+  }
+
+  #holdsOnlyUnroutedLimits(uses: readonly TableUse[]): boolean {
+    const routed = this.#routes.flatMap(rateLimitAccessOf).map(({ table }) => table);
+    const limits = uses.filter(({ holds }) => holds === 'rate-limits');
+    return limits.length > 0 && !limits.some((use) => routed.includes(use));
   }
 
   #labels(): string[] {

@@ -45,6 +45,13 @@ function summaryOf(route: Route, config: AuthorizerConfig | undefined, all: read
     schemes: schemes.map(schemeSummary),
     allow: definition.allow?.description ?? null,
     checks: checks.map((check): string => Object(check).description ?? 'check'),
+    rateLimits: route.rateLimits.map(({ description }) => ({
+      ...description,
+      // JSON would write `Infinity` as `null`.
+      limit: description.limit === Infinity ? 'unlimited' : description.limit,
+      by:
+        definition.auth === 'public' && description.by !== 'function' ? 'address' : description.by,
+    })),
     use: definition.use?.map(({ name }) => name ?? 'middleware') ?? [],
     hideForbidden: definition.hideForbidden === true,
     arguments: sortedBy(args, ({ name }) => name),

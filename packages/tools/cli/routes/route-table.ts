@@ -2,10 +2,15 @@ import { paint, tableLines } from '../terminal.ts';
 import type { RouteSummary } from './route-summary.ts';
 
 export function routeTable(routes: readonly RouteSummary[]): string {
-  const hasUses = routes.some(({ uses }) => uses);
+  const extras = [
+    ...(routes.some(({ rateLimits }) => rateLimits.length > 0)
+      ? [['LIMIT', limitCell] as const]
+      : []),
+    ...(routes.some(({ uses }) => uses) ? [['USES', usesCell] as const] : []),
+  ];
   const [heading = '', ...lines] = tableLines([
-    ['ROUTE', 'SCHEMES', 'POLICY', 'AUTHORIZER', 'ARGUMENTS', ...(hasUses ? ['USES'] : [])],
-    ...routes.map((route) => [...cellsOf(route), ...(hasUses ? [usesCell(route)] : [])]),
+    ['ROUTE', 'SCHEMES', 'POLICY', 'AUTHORIZER', 'ARGUMENTS', ...extras.map(([title]) => title)],
+    ...routes.map((route) => [...cellsOf(route), ...extras.map(([, cell]) => cell(route))]),
   ]);
   const count = (test: (route: RouteSummary) => boolean) => routes.filter(test).length;
   const optional = count((one) => one.anonymous && !one.public);
@@ -34,6 +39,14 @@ function cellsOf(route: RouteSummary): string[] {
     authorizer ? cached : 'none',
     args.join('; '),
   ];
+}
+
+function limitCell({ rateLimits }: RouteSummary): string {
+  const cells = rateLimits.map(
+    ({ limit, windowSeconds, by, failOpen }) =>
+      `${limit} per ${windowSeconds} s by ${by}${failOpen ? ', fails open' : ''}`,
+  );
+  return cells.join(' + ') || 'none';
 }
 
 function usesCell({ uses }: RouteSummary): string {

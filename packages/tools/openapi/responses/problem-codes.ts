@@ -28,6 +28,7 @@ const KNOWN = {
   unsupported_media_type: [415, 'The type, charset or encoding of the body cannot be read.'],
   range_not_satisfiable: [416, 'The `Range` is past the end of the content.'],
   unknown_reference: [422, 'The request names something that does not exist.'],
+  rate_limited: [429, 'The caller is over a rate limit. Wait for `Retry-After`.'],
   too_many_attempts: [429, 'Too many logins have failed. Wait for `Retry-After`.'],
   internal_error: [500, 'The server failed.'],
   response_too_large: [500, 'The response is too large to be sent.'],
@@ -39,7 +40,7 @@ const BY_CODE = new Map(Object.entries(KNOWN));
 
 /** The problems that follow from a route's declaration, and any that `docs.problems` adds. */
 export function refusalsOf(route: Route, method: string, hasRestAuthorizer: boolean): Refusal[] {
-  const { schemes, groupChecks, plan, template, definition } = route;
+  const { schemes, rateLimits, groupChecks, plan, template, definition } = route;
   const callers = callersOf(route);
   const { allow, check, when, produces, returns, hideForbidden, docs } = definition;
   const has = (kind: string) => stepsOf(route, kind).length > 0;
@@ -66,9 +67,11 @@ export function refusalsOf(route: Route, method: string, hasRestAuthorizer: bool
     unsupported_media_type: hasBody,
     range_not_satisfiable: supportsRange(route, method),
     unknown_reference: keyedByPath.includes(false),
+    rate_limited: rateLimits.length > 0,
     internal_error: true,
     response_too_large: true,
-    service_unavailable: schemes.length > 0 || has('entity') || has('config'),
+    service_unavailable:
+      schemes.length > 0 || has('entity') || has('config') || rateLimits.length > 0,
   };
   const derived = [...BY_CODE].filter(([code]) => applies[code as Code]);
   const statuses = derived.map(([code, [status]]) => [code, status] as const);
