@@ -23,7 +23,7 @@ test('the sample events cover each source and get the status that each expects',
     new Set(['rest', 'http-v1', 'http-v2', 'alb', 'url']),
   );
   expect(new Set(outcomes.map((one) => one.status))).toEqual(
-    new Set([200, 201, 204, 400, 401, 403, 404]),
+    new Set([200, 201, 204, 400, 401, 403, 404, 429]),
   );
   expect(bodyOf(outcomes, 'partner-creates')).toMatchObject({
     status: 'draft',
@@ -36,6 +36,27 @@ test('the sample events cover each source and get the status that each expects',
   expect(bodyOf(outcomes, 'gzip-body').lines).toMatchObject([{ description: 'Backups' }]);
   expect(bodyOf(outcomes, 'keycloak-token')).toMatchObject(Array(2).fill({ status: 'approved' }));
   expect(bodyOf(outcomes, 'staff-reads')).not.toHaveProperty('createdBy');
+});
+
+test("a partner's key has the limit of its plan, and --explain shows the step", () => {
+  const events = ['19-partner-within-limit', '20-partner-over-limit', '02-staff-reads'];
+  const { outcomes } = invoke('app.ts', ...events.map((one) => `events/${one}.json`), '--explain');
+  expect(outcomes.map(({ steps }) => steps.find(({ step }) => step === 'limit'))).toMatchObject([
+    { passed: true, detail: expect.stringMatching(/^"partners";r=5999;t=\d+$/) },
+    { passed: false, detail: expect.stringContaining('429 rate_limited') },
+    { passed: true, detail: 'not counted' },
+  ]);
+});
+
+test("gatebind routes shows the partners' limit", () => {
+  const routes = (...flags) =>
+    runNode(['dist/tools/cli/main.js', 'routes', 'examples/invoices/app.ts', ...flags]).stdout;
+  expect(routes()).toMatch(
+    /^GET \/invoices .* function per 60 s by apiKey .*gatebind-rate-limits: UpdateItem/m,
+  );
+  expect(JSON.parse(routes('--json')).find(({ path }) => path === '/invoices').rateLimits).toEqual([
+    { name: 'partners', limit: 'function', windowSeconds: 60, by: 'apiKey', failOpen: false },
+  ]);
 });
 
 test('an invoice is approved only once', () => {

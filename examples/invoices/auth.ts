@@ -1,5 +1,15 @@
-import { anyOf, apiKey, env, hasRole, hasScope, principal, resolver, session } from 'gatebind';
-import { dynamoApiKeys, dynamoSessions } from 'gatebind/dynamodb';
+import {
+  anyOf,
+  apiKey,
+  env,
+  hasRole,
+  hasScope,
+  type Principal,
+  principal,
+  resolver,
+  session,
+} from 'gatebind';
+import { dynamoApiKeys, dynamoRateLimit, dynamoSessions } from 'gatebind/dynamodb';
 import { bearerJwt, cognitoJwt } from 'gatebind/jwt';
 import { z } from 'zod';
 
@@ -31,6 +41,18 @@ export const auditor = bearerJwt({
 });
 
 export const partner = apiKey({ name: 'partner', store: dynamoApiKeys(), claims: Member });
+
+/** Each of a partner's keys has its own count. People have no limit, and so cost no write. */
+export const partnerLimit = dynamoRateLimit({
+  name: 'partners',
+  by: 'apiKey',
+  windowSeconds: 60,
+  limit({ scheme, roles }: Principal) {
+    if (scheme !== partner.name) return Infinity;
+    if (roles.includes('paused')) return 0;
+    return roles.includes('paid') ? 6000 : 600;
+  },
+});
 
 export const browser = session({
   name: 'browser',

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { body, entity, hasRole, path, query, reply, route } from 'gatebind';
 import { z } from 'zod';
-import { auditor, browser, mayRead, mayWrite, org, partner, staff } from './auth.ts';
+import { auditor, browser, mayRead, mayWrite, org, partner, partnerLimit, staff } from './auth.ts';
 import { approveInvoice, findCustomer, findInvoice, listInvoices, saveInvoice } from './data.ts';
 import { Invoice, InvoiceDraft, Status, type StoredInvoice } from './model.ts';
 
@@ -10,6 +10,7 @@ const invoice = entity(findInvoice, { org, id: path('invoiceId', z.uuid()) });
 const list = route('GET /invoices', {
   auth: [staff, auditor, partner, browser],
   allow: mayRead,
+  rateLimit: partnerLimit,
   args: {
     org,
     status: query(z.array(Status).default(Status.options), { comma: true }),
@@ -29,6 +30,7 @@ const list = route('GET /invoices', {
 const read = route('GET /invoices/{invoiceId}', {
   auth: [staff, partner, browser],
   allow: mayRead,
+  rateLimit: partnerLimit,
   args: { invoice },
   uses: {}, // entity() brings its own GetItem.
   returns: Invoice,
@@ -39,6 +41,7 @@ const read = route('GET /invoices/{invoiceId}', {
 const create = route('POST /invoices', {
   auth: [staff, partner, browser],
   allow: mayWrite,
+  rateLimit: partnerLimit,
   args: {
     draft: body(InvoiceDraft),
     customer: entity(findCustomer, body('customerId', InvoiceDraft.shape.customerId)),

@@ -67,6 +67,14 @@ export async function driveExample({ stack, dynamo, gateway, url, call, signIn }
   const created = await gets(201, 'POST /invoices', key, draft);
   expect(created.json).toMatchObject({ totalCents: 300, lines: draft.lines });
   expect(created.headers.get('access-control-allow-origin')).toBe(origin);
+  expect(created.headers.get('ratelimit')).toMatch(/^"partners";r=599;/);
+  const paused = await keys.issue({
+    id: 'erp',
+    roles: ['paused'],
+    scopes: ['invoices:read'],
+    claims: { org: 'acme' },
+  });
+  await gets(429, 'GET /invoices', { 'x-api-key': paused.key });
   const invoice = created.headers.get('location');
   await refused(403, 'forbidden', 'POST /invoices', viewer, draft);
   await gets(403, 'POST /invoices', clerk, { ...draft, customerId: 'garage' });
@@ -144,7 +152,7 @@ export async function driveExample({ stack, dynamo, gateway, url, call, signIn }
 async function ageSessions(stack, admin) {
   const { ref: TableName } = stack
     .all('DynamoDB::Table')
-    .find((table) => table.TimeToLiveSpecification);
+    .find((table) => table.ref.includes('sessions'));
   const { Items } = await admin.send(new ScanCommand({ TableName }));
   for (const item of Items.filter(({ lastUsedAt }) => lastUsedAt)) {
     await admin.send(
