@@ -50,6 +50,7 @@ test('the route in docs/getting-started.md joins the starter', () => {
 test.each([
   ['docs/testing.md', 4],
   ['docs/middy.md', 1],
+  ['docs/rate-limits.md', 1],
 ])('the tests in %s pass', (page, count) => {
   const { cwd } = project({ ...examplesOf(page), 'package.json': { type: 'module' } });
   const { status, stdout } = runNode(['--test'], { cwd });
