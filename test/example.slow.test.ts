@@ -54,7 +54,9 @@ test("gatebind routes shows the partners' limit", () => {
   expect(routes()).toMatch(
     /^GET \/invoices .* function per 60 s by apiKey .*gatebind-rate-limits: UpdateItem/m,
   );
-  expect(JSON.parse(routes('--json')).find(({ path }) => path === '/invoices').rateLimits).toEqual([
+  expect(
+    JSON.parse(routes('--json')).routes.find(({ path }) => path === '/invoices').rateLimits,
+  ).toEqual([
     { name: 'partners', limit: 'function', windowSeconds: 60, by: 'apiKey', failOpen: false },
   ]);
 });

@@ -30,7 +30,7 @@ test.each([
   expect(all('DynamoDB::Table')).toMatchObject([
     { TimeToLiveSpecification: { AttributeName: 'ttl', Enabled: true } },
   ]);
-  expect(['ApiHandlersearch', 'ApiHandler', 'ApiAuthorizer'].map(grantsOf)).toEqual([
+  expect(['ApiFunctionsearch', 'ApiHandler', 'ApiAuthorizer'].map(grantsOf)).toEqual([
     UPDATE,
     [],
     [],
