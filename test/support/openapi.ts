@@ -4,6 +4,8 @@ import { expect } from 'vitest';
 import { project, runNode } from './project.ts';
 import { toolPath } from './tools.ts';
 
+const OPTIONAL_HEADERS = ['WWW-Authenticate', 'RateLimit', 'RateLimit-Policy'];
+
 /** What Redocly finds in a document, under one of its own rule sets. */
 export function lint(document, rules) {
   const { cwd } = project({ 'openapi.json': document });
@@ -26,7 +28,7 @@ export async function departures(document, method, path, response) {
   const promised = document.paths[path][method.toLowerCase()].responses[response.status];
   if (!promised) return [`${response.status} is not listed`];
   const lacking = Object.keys(promised.headers ?? {})
-    .filter((name) => name !== 'WWW-Authenticate' && !response.headers.has(name))
+    .filter((name) => !OPTIONAL_HEADERS.includes(name) && !response.headers.has(name))
     .map((name) => `${name} is missing`);
   const text = await response.text();
   if (!promised.content) return text ? [...lacking, 'it has a body'] : lacking;

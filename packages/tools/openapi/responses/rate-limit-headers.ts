@@ -2,8 +2,9 @@ import type { ResponseCase } from './responses.ts';
 
 const HEADERS = {
   RateLimit:
-    'For each limit, the requests that remain (`r`) and the seconds until it resets (`t`).',
-  'RateLimit-Policy': 'For each limit, the requests allowed (`q`) in a window of `w` seconds.',
+    'For each limit that counted the request: the requests that remain (`r`) and the seconds until it resets (`t`).',
+  'RateLimit-Policy':
+    'For each limit that applies to the caller: the requests allowed (`q`) in a window of `w` seconds.',
 };
 
 const RETRY = { 'Retry-After': 'The seconds to wait before trying again.' };
