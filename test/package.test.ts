@@ -26,7 +26,7 @@ test('each entry point exports these names, to import and require alike', () => 
     'dynamoApiKeys dynamoEntity dynamoRateLimit dynamoSessions dynamoThrottle',
     'secretsManager ssmParameter',
     'GatebindApi GatebindAuthorizer',
-    'byPassword hashPassword loginRoute logoutRoute refreshRoute sessionRoutes verifyPassword',
+    'byPassword hashPassword loginRoute logoutRoute oidcRoutes refreshRoute sessionRoutes verifyPassword',
     'redisSessions',
     'mysqlSessions',
     'openApi',

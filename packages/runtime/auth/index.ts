@@ -59,6 +59,7 @@ export {
   LOCAL_KID,
   type LocalCaller,
 } from './local-credentials.ts';
+export type { DeclaredProvider, ProviderClient, ProviderMetadata } from './local-provider.ts';
 export {
   checkPassword,
   PASSWORD_DETAILS,

@@ -1,4 +1,5 @@
 import type { ResourceDeclaration } from '../settings/index.ts';
+import type { DeclaredProvider } from './local-provider.ts';
 import type { Grant, Identity, Scheme } from './scheme.ts';
 
 export interface LocalCaller extends Identity {
@@ -43,4 +44,4 @@ export type DeclaredScheme =
     };
 
 /** Everything that importing an app declares. */
-export type Declaration = ResourceDeclaration | DeclaredScheme;
+export type Declaration = ResourceDeclaration | DeclaredScheme | DeclaredProvider;

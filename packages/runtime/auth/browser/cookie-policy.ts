@@ -35,6 +35,7 @@ export const COOKIE_OPTIONS = [
 
 /** The cookie attributes, CSRF checks and login redirect of a scheme that reads a cookie. */
 export interface CookiePolicy {
+  readonly sameSite: string;
   readonly trustedOrigins: readonly string[];
   readonly loginPage: string | undefined;
   /** The header that carries the CSRF token, if the scheme requires one. */
@@ -96,6 +97,7 @@ export function cookiePolicy(
       : undefined;
 
   return {
+    sameSite,
     trustedOrigins,
     loginPage,
     csrfSource: csrfToken ? { in: 'header', name: CSRF_HEADER } : undefined,

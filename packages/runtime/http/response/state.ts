@@ -7,7 +7,7 @@ import type { Reply } from './reply.ts';
 
 interface ResponseState {
   /** Headers that go out with the response, whether it is a result or a problem. */
-  headers?: Readonly<Record<string, string>>;
+  headers?: Readonly<Record<string, string | readonly string[]>>;
   /** Writes a result in the media type that was negotiated. */
   write?: ((reply: Reply) => Awaitable<Reply>) | undefined;
   /** Gives the URL to redirect a browser to, in place of showing it a problem. */

@@ -1,6 +1,5 @@
 // Microsoft Entra ID has an issuer for each tenant, and one key set for all of them.
 import { type Claims, mismatch, quoted } from '../../../auth/index.ts';
-import type { Key } from './key-ring.ts';
 
 const PLACEHOLDER = /\{tenantid\}/gi;
 
@@ -29,7 +28,10 @@ export function isIssuedBy(issuer: string, { iss, tid }: Claims): boolean {
 const tenantIn = (issuer: string) => issuer.split('/')[3];
 
 /** A key that names an `issuer` of its own may sign for that issuer only. */
-export function refuseForeignKey({ jwk }: Key, claims: Claims): { refused: string } | undefined {
+export function refuseForeignKey(
+  { jwk }: { readonly jwk: Readonly<Record<string, unknown>> },
+  claims: Claims,
+): { refused: string } | undefined {
   if (jwk.issuer === undefined || jwk.issuer === null) return undefined;
   const iss = String(claims.iss);
   const tenant = typeof claims.tid === 'string' ? claims.tid : tenantIn(iss);

@@ -1,0 +1,70 @@
+import * as z from 'zod/mini';
+import type { DeclaredProvider } from '../../auth/index.ts';
+import { query } from '../../binder/index.ts';
+import { group, type Route, withBuiltInUses } from '../../routes/index.ts';
+import { declare, referenceOf } from '../../settings/index.ts';
+import { callbackHandler } from './callback.ts';
+import { oidcDocs } from './docs.ts';
+import { providerLogoutRoute } from './logout.ts';
+import { addProvider } from './neighbours.ts';
+import { type OidcOptions, oidcSettings } from './options.ts';
+import { providerOf } from './provider.ts';
+import { startSignIn } from './start.ts';
+
+/**
+ * Routes that sign a browser in with an OpenID Connect provider, and start a session of `scheme`:
+ * `GET <prefix>/login?next=` and `GET <prefix>/callback`.
+ *
+ * @example
+ * const signIn = oidcRoutes('/auth', {
+ *   issuer: 'https://accounts.google.com',
+ *   clientId: env('GOOGLE_CLIENT_ID'),
+ *   clientSecret: secretsManager('google-client'),
+ *   redirectUri: 'https://app.example.com/auth/callback',
+ *   scheme: browser,
+ *   verify: (claims, { id }) => (claims.hd === 'example.com' ? { id } : undefined),
+ * });
+ * createApi({ routes: [...signIn, home] });
+ */
+export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] {
+  const settings = oidcSettings(prefix, options);
+  const { scheme, issuer, redirectUri, postLogoutRedirectUri } = settings;
+  const provider = providerOf(settings);
+  const finish = callbackHandler(settings, provider);
+  const docs = oidcDocs(settings.policy.sameSite === 'Strict');
+  const text = z.optional(z.string('Expected text'));
+  const open = group(prefix, { auth: 'public', use: options.use, uses: options.uses });
+
+  const login = open.route('GET /login', {
+    docs: docs.login,
+    args: { next: query(text) },
+    handler: ({ next }, { request }) => startSignIn(settings, provider, next, request),
+  });
+  const callback = open.route('GET /callback', {
+    docs: docs.callback,
+    args: {
+      code: query(text),
+      state: query(text),
+      iss: query(text),
+      error: query(text),
+      error_description: query(text),
+    },
+    handler: (answer, { request }) => finish(answer, request),
+  });
+
+  addProvider(settings);
+  declare<DeclaredProvider>({
+    kind: 'provider',
+    prefix: settings.prefix,
+    signsInTo: scheme,
+    secretReference: referenceOf(options.clientSecret),
+    ...{ issuer, redirectUri, postLogoutRedirectUri },
+    standIn: provider.standIn,
+  });
+  const stores = [[scheme.description.store, ['PutItem', 'DeleteItem', 'Query']]] as const;
+  return [
+    withBuiltInUses(login, { stores: [], runsUserCode: options.use !== undefined }),
+    withBuiltInUses(callback, { stores, runsUserCode: true }),
+    ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, options.uses)] : []),
+  ];
+}

@@ -1,0 +1,1 @@
+export { forTenant, isIssuedBy, isTemplate, isTenantId, refuseForeignKey } from './tenants.ts';
