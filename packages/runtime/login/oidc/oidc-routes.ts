@@ -53,6 +53,7 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
   });
 
   addProvider(settings);
+  declareReferences([...Object.values(options), ...Object.values(options.parameters ?? {})]);
   declare<DeclaredProvider>({
     kind: 'provider',
     prefix: settings.prefix,
@@ -67,4 +68,11 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
     withBuiltInUses(callback, { stores, runsUserCode: true }),
     ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, options.uses)] : []),
   ];
+}
+
+/** Declares a copy of each secret's reference, so that the handler may read it even if a scheme does. */
+function declareReferences(settings: readonly unknown[]): void {
+  for (const reference of settings.flatMap((setting) => referenceOf(setting) ?? [])) {
+    if (reference.from !== 'env') declare({ kind: 'reference', reference: { ...reference } });
+  }
 }

@@ -49,6 +49,7 @@ export class AppResources {
     // A scheme that only issues tokens is on no route, so it is found among the declarations.
     const declared = declarations.flatMap((one) => ('scheme' in one ? one.scheme : []));
     refuseSecretsInVariables([...schemes, ...declared]);
+    refuseClientSecretsInVariables(declarations);
     warnAboutSessions(scope, schemes);
     const variables = this.#secrets.flatMap(({ variable }) => variable ?? []);
     const what = 'the variables that name a secret, as in secretsManager(env(...))';
@@ -165,12 +166,22 @@ export class AppResources {
 function refuseSecretsInVariables(schemes: readonly Scheme[]): void {
   for (const scheme of schemes) {
     const exposed = scheme.description.secrets?.map(referenceOf).find((one) => one?.from === 'env');
-    if (!exposed) continue;
-    throw new Error(
-      `The scheme "${scheme.name}" reads a secret from the variable ${exposed.name}, which the ` +
-        'template would show. Use secretsManager() or ssmParameter(), from gatebind/secrets.',
-    );
+    if (exposed) throw secretInVariable(`The scheme "${scheme.name}"`, exposed);
   }
+}
+
+function refuseClientSecretsInVariables(declarations: readonly Declaration[]): void {
+  for (const one of declarations) {
+    if (one.kind !== 'provider' || one.secretReference?.from !== 'env') continue;
+    throw secretInVariable(`oidcRoutes() at ${one.prefix || '/'}`, one.secretReference);
+  }
+}
+
+function secretInVariable(reader: string, { name }: Reference): Error {
+  return new Error(
+    `${reader} reads a secret from the variable ${name}, which the ` +
+      'template would show. Use secretsManager() or ssmParameter(), from gatebind/secrets.',
+  );
 }
 
 /** Throws if the app reads a variable that `environment`, a table or a secret does not set. */
