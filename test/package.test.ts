@@ -171,3 +171,31 @@ test('a request with a JWT loads no HTTP client or server module, and a refusal 
   await build({ entryPoints: [`${cwd}/app.ts`], ...options });
   expect(JSON.parse(runNode(['run.cjs'], { cwd }).stdout)).toEqual([200, [], 'Unauthorized']);
 });
+
+test.each([
+  ['loginRoute, logoutRoute', false],
+  ['oidcRoutes', true],
+])('a bundle of %s holds the sign-in code and its library: %s', async (names, isHeld) => {
+  const { outputFiles } = await build({
+    stdin: {
+      contents: `export { ${names} } from './dist/runtime/login/index.js';`,
+      resolveDir: '.',
+    },
+    bundle: true,
+    platform: 'node',
+    write: false,
+  });
+  const holds = (path) => outputFiles[0].text.includes(path);
+  expect([holds('node_modules/oauth4webapi/'), holds('login/oidc/')]).toEqual([isHeld, isHeld]);
+});
+
+test('loading gatebind/login does not load oauth4webapi', () => {
+  const { cwd } = project({
+    'hooks.mjs': `export const resolve = (name, context, next) => next(name === 'oauth4webapi' ? 'absent' : name, context);`,
+    'main.mjs': `
+      (await import('node:module')).register('./hooks.mjs', import.meta.url);
+      const { oidcRoutes } = await import('gatebind/login');
+      console.log(typeof oidcRoutes, await import('oauth4webapi').catch(({ message }) => message));`,
+  });
+  expect(runNode(['main.mjs'], { cwd }).stdout).toMatch(/^function Cannot find package 'absent'/);
+});
