@@ -7,6 +7,7 @@ const PACKAGES = [
   'zod',
   'aws-jwt-verify',
   'jose',
+  'oauth4webapi',
   'sax',
   '@remix-run',
   '@middy',
