@@ -1,9 +1,10 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
-import { auditTo, env, memorySessions, Problem, session } from 'gatebind';
+import middy from '@middy/core';
+import { auditTo, authenticate, env, http, memorySessions, Problem, session } from 'gatebind';
 import { hmacJwt } from 'gatebind/jwt';
 import { oidcRoutes } from 'gatebind/login';
 import { expect, test, vi } from 'vitest';
-import { serve } from '../../../../test/support/client.ts';
+import { clientOf, serve } from '../../../../test/support/client.ts';
 import { SOURCES } from '../../../../test/support/events.ts';
 import {
   browserOf,
@@ -255,4 +256,15 @@ test('the prefix may be the root, and cannot hold a variable', () => {
   expect(keys('/')).toEqual(['GET /login', 'GET /callback']);
   expect(keys('/auth/')).toEqual(['GET /auth/login', 'GET /auth/callback']);
   expect(() => keys('/{org}')).toThrow('the prefix cannot hold a variable');
+});
+
+test('a plain Middy handler accepts the session of a sign-in', async () => {
+  const { browser, provider, scheme } = await signInApp();
+  await browser.signIn(provider);
+  const handler = middy()
+    .use([http(), authenticate(scheme)])
+    .handler(({ principal }) => ({ id: principal.id }));
+  const headers = { cookie: `sid=${browser.jar.get('sid')}` };
+  const { json } = await clientOf(handler)('GET /', { headers });
+  expect(json).toEqual({ id: `${provider.url}#user-1` });
 });
