@@ -79,7 +79,12 @@ test("gatebind routes lists the routes of the manual's app", () => {
   const { stdout } = project(examplesOf('docs/oidc.md')).gatebind('routes', 'app.ts', '--json');
   expect(JSON.parse(stdout).routes).toMatchObject([
     { path: '/' },
-    { method: 'GET', path: '/auth/callback', public: true },
+    {
+      method: 'GET',
+      path: '/auth/callback',
+      public: true,
+      signIn: { issuer: expect.stringMatching(/^(https|env)/), scheme: 'session' },
+    },
     { method: 'GET', path: '/auth/login', public: true },
     { method: 'POST', path: '/auth/logout', schemes: [{ kind: 'session' }] },
   ]);

@@ -73,8 +73,7 @@ export function createApi(options: ApiOptions): Api {
   const routes = withMetadataRoutes(given);
   const table = routeTable(routes, head);
   const schemes = [...new Set(routes.flatMap((route) => route.schemes))];
-  const limits = [...new Set(routes.flatMap((route) => route.rateLimits))];
-  for (const limit of limits) limit.checkAmong(limits);
+  routes.find(({ rateLimits }) => rateLimits.length > 0)?.rateLimits[0]?.nameAll(routes);
   const label = labelsAmong(schemes);
   const override = process.env[CORS_OVERRIDE];
   const corsPolicy = corsOf(routes, override ? JSON.parse(override) : cors);

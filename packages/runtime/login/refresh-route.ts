@@ -2,7 +2,7 @@ import * as z from 'zod/mini';
 import { type AuthDecision, authStateOf } from '../auth/index.ts';
 import { body } from '../binder/index.ts';
 import { checkOptions, reply, toProblem } from '../http/index.ts';
-import { type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
+import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { checkMethod, UNCACHED } from './current-session.ts';
 import { refreshDocs } from './docs.ts';
 import { type ExchangeOptions, refreshExchange } from './refresh-exchange.ts';
@@ -12,6 +12,8 @@ interface RefreshOptions extends ExchangeOptions {
   readonly use?: Route['definition']['use'];
   /** Any other DynamoDB actions that `verify` or a middleware calls, as on any route. */
   readonly uses?: Uses;
+  /** The result of `dynamoRateLimit()`, as on any route. It counts by address. */
+  readonly rateLimit?: RateLimits<undefined>;
 }
 
 /**
@@ -23,10 +25,17 @@ interface RefreshOptions extends ExchangeOptions {
  */
 export function refreshRoute(key: `POST /${string}`, options: RefreshOptions): Route {
   const owner = 'refreshRoute()';
-  checkOptions(owner, options, ['scheme', 'verify', 'reuseGraceSeconds', 'use', 'uses']);
+  checkOptions(owner, options, [
+    'scheme',
+    'verify',
+    'reuseGraceSeconds',
+    'use',
+    'uses',
+    'rateLimit',
+  ]);
   checkMethod(owner, key, ['POST']);
   const exchange = refreshExchange(owner, options);
-  const { scheme, verify, use, uses } = options;
+  const { scheme, verify, use, uses, rateLimit } = options;
   const text = z.string({
     error: ({ input }) => (input === undefined ? 'Required' : 'Expected text'),
   });
@@ -35,6 +44,7 @@ export function refreshRoute(key: `POST /${string}`, options: RefreshOptions): R
     auth: 'public',
     use,
     uses,
+    rateLimit,
     docs: refreshDocs(),
     args: { refreshToken: body('refreshToken', text) },
     async handler({ refreshToken }, { request }) {

@@ -51,6 +51,16 @@ export interface Route {
   readonly exposes?: readonly string[];
 }
 
+/** A route that turns a provider's users into callers of a scheme. Only `gatebind routes` reads this. */
+export interface WithSignIn {
+  /** The settings are as they were written. */
+  readonly signIn?: {
+    readonly issuer: unknown;
+    readonly clientId: unknown;
+    readonly scheme: string;
+  };
+}
+
 /** A route's method and path without the variables' names, such as `GET /invoices/{}`. */
 export function shapeOf({ method, template }: Pick<Route, 'method' | 'template'>): string {
   const parts = template.map(({ kind, text }) =>

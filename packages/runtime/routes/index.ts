@@ -1,6 +1,6 @@
 export type { EarlyAnswer } from './chain/middlewares.ts';
 export { corsOf } from './cors.ts';
-export { type Route, shapeOf, shapeOfKey, withBuiltInUses } from './definition.ts';
+export { type Route, shapeOf, shapeOfKey, type WithSignIn, withBuiltInUses } from './definition.ts';
 export type { ApiDocs } from './docs.ts';
 export { group } from './group.ts';
 export type { Group } from './group-types.ts';

@@ -13,8 +13,8 @@ import {
   session,
 } from 'gatebind';
 import { dynamoApiKeys, dynamoRateLimit } from 'gatebind/dynamodb';
-import { bearerJwt } from 'gatebind/jwt';
-import { loginRoute, logoutRoute, sessionRoutes } from 'gatebind/login';
+import { bearerJwt, hmacJwt } from 'gatebind/jwt';
+import { loginRoute, logoutRoute, oidcRoutes, refreshRoute, sessionRoutes } from 'gatebind/login';
 import { beforeEach, expect, test, vi } from 'vitest';
 import { z } from 'zod';
 import { ask, behind, KINDS, trustGateway } from '../../../test/support/authorizer.ts';
@@ -228,9 +228,11 @@ test("a function's text is counted whatever its size, and is not stored", async 
     expect(pk).toMatch(/^1-per-60s-by-function#[\da-f]{64}#60#\d+$/);
 });
 
-test('limits share their counters if, and only if, they have one name', async () => {
+test('two limits count apart in every instance, unless they are given one name', async () => {
   const { limit } = await newTable();
-  const all = [{}, {}, { name: 'export' }, { by: 'apiKey' }, { windowSeconds: 30 }, { limit: 2 }];
+  const named = { name: 'export' };
+  const plans = [{ limit: () => 1 }, { limit: () => 2 }];
+  const all = [{}, {}, named, named, { by: 'apiKey' }, { windowSeconds: 30 }, ...plans];
   const routesOf = (list) =>
     list.map((options, index) =>
       route(`GET /${index}`, {
@@ -239,16 +241,16 @@ test('limits share their counters if, and only if, they have one name', async ()
         handler,
       }),
     );
-  const { call } = serve(routesOf(all));
-  expect(await inTurn(call, ...all.map((_, index) => `GET /${index}`), 'GET /5')).toEqual([
-    200, 429, 200, 200, 200, 200, 200,
+  const lines = all.map((_, index) => `GET /${index}`);
+  expect(await inTurn(serve(routesOf(all)).call, ...lines)).toEqual([
+    200, 200, 200, 429, 200, 200, 200, 200,
   ]);
-  for (const clash of [
-    [{ limit: () => 1 }, { limit: () => 2 }],
-    [{ name: 'a' }, { name: 'a', limit: 2 }],
-  ]) {
-    expect(() => serve(routesOf(clash))).toThrow('Give each its own name');
-  }
+  expect(await inTurn(serve(routesOf(all).reverse()).call, ...lines)).toEqual([
+    429, 429, 429, 429, 429, 429, 429, 200,
+  ]);
+  expect(() => serve(routesOf([{ name: 'a' }, { name: 'a', limit: 2 }]))).toThrow(
+    'Give each its own name',
+  );
 });
 
 test("a route has its group's limit and its own, and the same limit twice counts once", async () => {
@@ -418,8 +420,33 @@ test('the ready-made routes take a limit', async () => {
     loginRoute('POST /login', { scheme, verify: () => undefined, throttle: false, rateLimit }),
     logoutRoute('POST /logout', { scheme, rateLimit }),
     ...sessionRoutes('/sessions', { scheme, rateLimit }),
+    refreshRoute('POST /token', {
+      scheme: hmacJwt({
+        secret: 's'.repeat(32),
+        issuer: 'a',
+        audience: 'a',
+        session: scheme,
+        refresh: true,
+      }),
+      rateLimit,
+    }),
+    ...oidcRoutes('/auth', {
+      issuer: ISSUER,
+      clientId: 'web',
+      redirectUri: 'https://app.invalid/auth/callback',
+      scheme: session({ store: memorySessions() }),
+      verify() {},
+      rateLimit,
+    }),
   ]);
   const headers = { authorization: `Bearer ${(await scheme.create({ id: 'ann' })).token}` };
-  for (const request of ['POST /login', 'POST /logout', 'GET /sessions'])
+  for (const request of [
+    'POST /login',
+    'POST /logout',
+    'GET /sessions',
+    'POST /token',
+    'GET /auth/login',
+    'GET /auth/callback',
+  ])
     expect((await call(request, { headers })).status).toBe(429);
 });

@@ -31,7 +31,7 @@ export function describePassed(step: StepName, subject: unknown, request: HttpRe
   if (step === 'preflight') return 'it needs no route and no credential';
   if (step === 'authenticate') return callerOf(request);
   if (step === 'allow') return (subject as Policy).description;
-  if (step === 'limit') return responseStateOf(request).headers?.ratelimit ?? 'not counted';
+  if (step === 'limit') return String(responseStateOf(request).headers?.ratelimit ?? 'not counted');
   if (step === 'use') return String(Object(subject).name).replace(/^before$/, '');
   const steps = (subject ?? []) as readonly Step[];
   if (step === 'load') return listed(steps.map(({ key }) => key));

@@ -1,6 +1,7 @@
 import type { Request } from '@middy/core';
 import { type Principal, requestOf } from '../../http/index.ts';
 import type { TableUse } from '../../settings/index.ts';
+import { hashSecret } from '../secrets.ts';
 import type { RateLimit, RequestCounter } from './contract.ts';
 import { enforceLimits, RATE_LIMIT_HEADERS } from './enforce.ts';
 import { Limiter } from './limiter.ts';
@@ -31,8 +32,26 @@ export function buildRateLimit(
     description: limiter.description,
     exposes: RATE_LIMIT_HEADERS,
     enforceAll: (limits) => middlewareOf(limitersOf(limits)),
-    checkAmong(limits) {
-      for (const other of limitersOf(limits)) limiter.isSameAs(other);
-    },
+    nameAll,
   };
 }
+
+/**
+ * Two unnamed limits with equal options have one default name, yet must count apart. Each then adds its
+ * first route in key order to its name, which every instance and deployment works out alike.
+ */
+const nameAll: RateLimit['nameAll'] = (routes) => {
+  const firstRoutes = new Map<Limiter, string>();
+  for (const { key, rateLimits } of routes.toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
+    for (const limiter of limitersOf(rateLimits))
+      firstRoutes.set(limiter, firstRoutes.get(limiter) ?? key);
+  }
+  const all = [...firstRoutes.keys()];
+  for (const [limiter, key] of firstRoutes) {
+    const { defaultName } = limiter;
+    const hasTwin = all.some((other) => other !== limiter && other.defaultName === defaultName);
+    if (defaultName && hasTwin)
+      limiter.description.name = `${defaultName}-${hashSecret(key).slice(0, 8)}`;
+  }
+  for (const limiter of all) for (const other of all) limiter.isSameAs(other);
+};

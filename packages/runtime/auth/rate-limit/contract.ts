@@ -6,7 +6,7 @@ declare const callerType: unique symbol;
 /** The facts about a rate limit that the tools show. */
 export interface RateLimitDescription {
   /** Names the limit's counters, and its policy in the `RateLimit` headers. */
-  readonly name: string;
+  name: string;
   readonly limit: number | 'function';
   readonly windowSeconds: number;
   readonly by: 'principal' | 'apiKey' | 'address' | 'function';
@@ -25,8 +25,10 @@ export interface RateLimit<Caller = never> extends Store {
   readonly exposes: readonly string[];
   /** Makes one middleware for all of a route's limits. */
   enforceAll(limits: readonly RateLimit[]): MiddlewareObj;
-  /** Throws if a limit with other options would use this limit's counters. */
-  checkAmong(limits: readonly RateLimit[]): void;
+  /** Gives each of an API's limits a name of its own. Throws if two given names clash. */
+  nameAll(
+    routes: readonly { readonly key: string; readonly rateLimits: readonly RateLimit[] }[],
+  ): void;
   /** Makes a route refuse, at compile time, a limit whose functions need another type of caller. */
   readonly [callerType]?: (caller: Caller) => void;
 }

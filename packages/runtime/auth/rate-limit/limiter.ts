@@ -23,6 +23,8 @@ const addTo = step('count', (_: HttpRequest, tally: Tally, counter: RequestCount
 /** One limit: whom it counts, how many requests it allows them, and what this instance knows of them. */
 export class Limiter {
   readonly description: RateLimitDescription;
+  /** `undefined` if the limit was given a name. */
+  readonly defaultName: string | undefined;
   readonly known = new KnownCounts();
   readonly #owner: string;
   readonly #limit: Options['limit'];
@@ -35,6 +37,7 @@ export class Limiter {
   constructor(owner: string, options: Options, counter: RequestCounter, place: string | undefined) {
     const { limit, windowSeconds, by = 'principal', trustedProxies = [] } = options;
     this.description = describeLimit(owner, options);
+    this.defaultName = options.name === undefined ? this.description.name : undefined;
     this.#owner = owner;
     this.#limit = limit;
     this.#counter = counter;

@@ -18,7 +18,7 @@ export interface RateLimitOptions<Caller> {
    * caller with no principal by address. A function gives the text to count by, such as a tenant's id.
    */
   readonly by?: CallerKind | OfCaller<Caller, string>;
-  /** Limits with the same name share their counters. By default, it is made from the other options. */
+  /** Limits with the same name share their counters. By default, each limit of an API has its own. */
   readonly name?: string;
   /** Lets requests through while the store is unavailable, and logs each. By default they get a 503. */
   readonly failOpen?: boolean;

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import type { DeclaredProvider } from '../../auth/index.ts';
 import { query } from '../../binder/index.ts';
-import { group, type Route, withBuiltInUses } from '../../routes/index.ts';
+import { group, type Route, type WithSignIn, withBuiltInUses } from '../../routes/index.ts';
 import { declare, referenceOf } from '../../settings/index.ts';
 import { callbackHandler } from './callback.ts';
 import { oidcDocs } from './docs.ts';
@@ -33,7 +33,8 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
   const finish = callbackHandler(settings, provider);
   const docs = oidcDocs(settings.policy.sameSite === 'Strict');
   const text = z.optional(z.string('Expected text'));
-  const open = group(prefix, { auth: 'public', use: options.use, uses: options.uses });
+  const { use, uses, rateLimit } = options;
+  const open = group(prefix, { auth: 'public', use, uses, rateLimit });
 
   const login = open.route('GET /login', {
     docs: docs.login,
@@ -63,10 +64,14 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
     standIn: provider.standIn,
   });
   const stores = [[scheme.description.store, ['PutItem', 'DeleteItem', 'Query']]] as const;
+  const signsIn: Route & WithSignIn = {
+    ...withBuiltInUses(callback, { stores, runsUserCode: true }),
+    signIn: { issuer: options.issuer, clientId: options.clientId, scheme: scheme.name },
+  };
   return [
-    withBuiltInUses(login, { stores: [], runsUserCode: options.use !== undefined }),
-    withBuiltInUses(callback, { stores, runsUserCode: true }),
-    ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, options.uses)] : []),
+    withBuiltInUses(login, { stores: [], runsUserCode: use !== undefined }),
+    signsIn,
+    ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, uses)] : []),
   ];
 }
 

@@ -8,7 +8,7 @@ import {
   isStringList,
   joinPaths,
 } from '../../http/index.ts';
-import type { Route, Uses } from '../../routes/index.ts';
+import type { RateLimits, Route, Uses } from '../../routes/index.ts';
 import { loginOf } from '../../schemes/session/index.ts';
 import { checkedSetting, isSecureUrl, type Setting } from '../../settings/index.ts';
 
@@ -59,12 +59,14 @@ export interface OidcOptions {
   readonly use?: Route['definition']['use'];
   /** Any other DynamoDB actions that `verify` or a middleware calls, as on any route. */
   readonly uses?: Uses;
+  /** The result of `dynamoRateLimit()`, for the login and callback routes. It counts by address. */
+  readonly rateLimit?: RateLimits<undefined>;
 }
 
 const OPTIONS = [
   ...['issuer', 'clientId', 'clientSecret', 'redirectUri', 'scheme', 'verify', 'scopes'],
   ...['parameters', 'userInfo', 'clientAuthentication', 'postLogoutRedirectUri', 'homePage'],
-  ...['allowBareSub', 'timeoutMs', 'use', 'uses'],
+  ...['allowBareSub', 'timeoutMs', 'use', 'uses', 'rateLimit'],
 ];
 
 /** The parameters that secure the flow, and those that could override them. */

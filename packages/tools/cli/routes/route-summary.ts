@@ -1,6 +1,6 @@
 import { cookiePolicyOf, hashSecret, placeOf, type Scheme } from '../../../runtime/auth/index.ts';
 import type { Authorizer } from '../../../runtime/authorizer/index.ts';
-import type { Route } from '../../../runtime/routes/index.ts';
+import type { Route, WithSignIn } from '../../../runtime/routes/index.ts';
 import { referenceOf } from '../../../runtime/settings/index.ts';
 import {
   type AuthorizerConfig,
@@ -27,8 +27,12 @@ export function routeSummaries({ spec }: Authorizer, withAuthorizer: boolean): R
   return sortedBy(summaries, ({ path, method, when }) => `${path} ${method} ${when}`);
 }
 
-function summaryOf(route: Route, config: AuthorizerConfig | undefined, all: readonly Route[]) {
-  const { key, method, groupChecks, plan, definition } = route;
+function summaryOf(
+  route: Route & WithSignIn,
+  config: AuthorizerConfig | undefined,
+  all: readonly Route[],
+) {
+  const { key, method, groupChecks, plan, definition, signIn } = route;
   const { schemes, isOpen } = callersOf(route);
   const checks = [...groupChecks, definition].flatMap(({ check }) => check ?? []);
   const args = [...plan.args].map(([name, { resolver, inputs }]) => ({
@@ -45,19 +49,28 @@ function summaryOf(route: Route, config: AuthorizerConfig | undefined, all: read
     schemes: schemes.map(schemeSummary),
     allow: definition.allow?.description ?? null,
     checks: checks.map((check): string => Object(check).description ?? 'check'),
-    rateLimits: route.rateLimits.map(({ description }) => ({
-      ...description,
-      // JSON would write `Infinity` as `null`.
-      limit: description.limit === Infinity ? 'unlimited' : description.limit,
-      by:
-        definition.auth === 'public' && description.by !== 'function' ? 'address' : description.by,
-    })),
+    // These two keys are absent without their features, so that a committed summary does not change.
+    rateLimits: route.rateLimits.length > 0 ? rateLimitsOf(route) : undefined,
+    signIn: signIn && {
+      ...signIn,
+      issuer: String(labelled(signIn.issuer)),
+      clientId: String(labelled(signIn.clientId)),
+    },
     use: definition.use?.map(({ name }) => name ?? 'middleware') ?? [],
     hideForbidden: definition.hideForbidden === true,
     arguments: sortedBy(args, ({ name }) => name),
     authorizer: config ? { cacheSeconds: config.cacheSeconds } : null,
     uses: declaresAccess(route, all) ? usesOf(route) : null,
   };
+}
+
+function rateLimitsOf({ rateLimits, definition }: Route) {
+  return rateLimits.map(({ description }) => ({
+    ...description,
+    // JSON would write `Infinity` as `null`.
+    limit: description.limit === Infinity ? 'unlimited' : description.limit,
+    by: definition.auth === 'public' && description.by !== 'function' ? 'address' : description.by,
+  }));
 }
 
 /** A route's DynamoDB actions by table, with those of its entity loaders and its own stores. */

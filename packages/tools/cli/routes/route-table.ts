@@ -3,9 +3,7 @@ import type { RouteSummary } from './route-summary.ts';
 
 export function routeTable(routes: readonly RouteSummary[]): string {
   const extras = [
-    ...(routes.some(({ rateLimits }) => rateLimits.length > 0)
-      ? [['LIMIT', limitCell] as const]
-      : []),
+    ...(routes.some(({ rateLimits }) => rateLimits) ? [['LIMIT', limitCell] as const] : []),
     ...(routes.some(({ uses }) => uses) ? [['USES', usesCell] as const] : []),
   ];
   const [heading = '', ...lines] = tableLines([
@@ -27,7 +25,8 @@ function cellsOf(route: RouteSummary): string[] {
   const { method, path, when, schemes, anonymous, allow, checks, hideForbidden, authorizer } =
     route;
   const callers = [...schemes.map(({ name }) => name), ...(anonymous ? ['ANONYMOUS'] : [])];
-  const rules = [allow ?? [], checks].flat().join(' + ');
+  const signIn = route.signIn ? `sign-in with ${route.signIn.issuer}` : [];
+  const rules = [allow ?? [], checks, signIn].flat().join(' + ');
   const cached = authorizer?.cacheSeconds ? `cached ${authorizer.cacheSeconds} s` : 'uncached';
   const args = route.arguments.map(({ name, kind, reads }) =>
     kind === 'value' ? `${name}: ${reads.join(', ')}` : `${name}: ${kind}(${reads.join(', ')})`,
@@ -41,7 +40,7 @@ function cellsOf(route: RouteSummary): string[] {
   ];
 }
 
-function limitCell({ rateLimits }: RouteSummary): string {
+function limitCell({ rateLimits = [] }: RouteSummary): string {
   const cells = rateLimits.map(
     ({ limit, windowSeconds, by, failOpen }) =>
       `${limit} per ${windowSeconds} s by ${by}${failOpen ? ', fails open' : ''}`,

@@ -77,7 +77,6 @@ test('the JSON does not change with the order of the source, or with a setup fil
     allow: 'hasRole(editor)',
     checks: ['check'],
     use: [],
-    rateLimits: [],
     hideForbidden: true,
     arguments: [
       { name: 'draft', kind: 'value', reads: ['body'] },
