@@ -42,6 +42,11 @@ export interface DeclaredProvider {
   redirectUri(): Promise<string>;
   /** Absent if there is no logout route. */
   readonly postLogoutRedirectUri: (() => Promise<string>) | undefined;
-  /** Makes this process use what `clientFor` gives, with no discovery. `undefined` undoes that. */
-  standIn(clientFor: ((request: HttpRequest) => Awaitable<ProviderClient>) | undefined): void;
+  /**
+   * Makes this process use what `clientFor` gives, with no discovery. `undefined` undoes that. If
+   * `clientFor` gives `undefined`, that request uses the app's own provider.
+   */
+  standIn(
+    clientFor: ((request: HttpRequest) => Awaitable<ProviderClient | undefined>) | undefined,
+  ): void;
 }

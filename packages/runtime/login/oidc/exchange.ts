@@ -42,7 +42,7 @@ export async function claimsFor(
     { [oauth.customFetch]: call, [oauth.allowInsecureRequests]: true },
   );
   const { idToken, accessToken } = await tokensIn(response, metadata.token_endpoint, request);
-  const { max_age: maxAge } = await settings.parameters();
+  const { max_age: maxAge } = await connection.parameters();
   const expected = { keys, nonce: flow.nonce, maxAge };
   const claims = await verifyIdToken(connection, response, idToken, expected);
   const lacksEmail = settings.scopes.includes('email') && claims.email === undefined;

@@ -10,6 +10,7 @@ const METADATA_MAX_AGE_MS = 3_600_000;
 export interface Connection extends Omit<ProviderClient, 'clientSecret' | 'fetch'> {
   readonly call: ProviderCall;
   clientSecret(): Promise<string | undefined>;
+  parameters(): Promise<Record<string, string>>;
 }
 
 export type Provider = ReturnType<typeof providerOf>;
@@ -26,10 +27,13 @@ export function providerOf(settings: OidcSettings) {
   }
 
   async function connect(request: HttpRequest): Promise<Connection> {
-    if (clientFor) {
-      const { fetch, clientSecret, ...client } = await clientFor(request);
+    const standIn = await clientFor?.(request);
+    if (standIn) {
+      const { fetch, clientSecret, ...client } = standIn;
       const call = providerCall(settings.timeoutMs, fetch);
-      return { ...client, call, clientSecret: async () => clientSecret };
+      // A stand-in needs no parameter, so an unset variable among them is no error.
+      const parameters = () => settings.parameters().catch(() => ({}));
+      return { ...client, call, parameters, clientSecret: async () => clientSecret };
     }
     const [issuer, clientId, redirectUri, postLogoutRedirectUri] = await Promise.all([
       settings.issuer(),
@@ -40,7 +44,8 @@ export function providerOf(settings: OidcSettings) {
     const call = providerCall(settings.timeoutMs);
     const metadata = await metadataOf(issuer, call);
     const clientSecret = async () => settings.clientSecret?.();
-    return { metadata, clientId, redirectUri, postLogoutRedirectUri, call, clientSecret };
+    const client = { metadata, clientId, redirectUri, postLogoutRedirectUri };
+    return { ...client, call, clientSecret, parameters: settings.parameters };
   }
 
   return {

@@ -12,11 +12,11 @@ export async function startSignIn(
   asked: string | undefined,
   request: HttpRequest,
 ) {
-  const { metadata, clientId, redirectUri } = await provider.connect(request);
+  const { metadata, clientId, redirectUri, parameters } = await provider.connect(request);
   const next = sameSiteTarget(asked, request, settings.policy.trustedOrigins);
   const { flow, cookies } = beginFlow(settings.prefix, next, request);
   const location = withQuery(metadata.authorization_endpoint, {
-    ...(await orUnavailable(settings.parameters)),
+    ...(await orUnavailable(parameters)),
     response_type: 'code',
     client_id: clientId,
     redirect_uri: redirectUri,
