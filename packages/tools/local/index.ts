@@ -10,6 +10,9 @@ export {
 export { startIamProxy } from './iam/proxy.ts';
 export { warnAboutUnknownTables, withIamChecks } from './iam/route-checks.ts';
 export { createIssuer, type LocalIssuer, mint, schemeNamed } from './mint.ts';
+export { startProvider } from './provider/server.ts';
+export { isOnThisMachine, type LocalOrigins, replaceProvider } from './provider/stand-in.ts';
+export type { ProviderUser } from './provider/users.ts';
 export { createAppTables, secretFor, stubSecrets } from './resources.ts';
 export { headerFor, selectScheme, withCredential, withSignature } from './sign-in.ts';
 export { describeFieldErrors, describeInput } from './step-details.ts';

@@ -5,6 +5,7 @@ import { checkOptions } from '../../runtime/http/index.ts';
 import { DECLARATIONS, declared } from '../../runtime/settings/index.ts';
 import {
   createAppTables,
+  replaceProvider,
   secretFor,
   startDynamoDb,
   startIamProxy,
@@ -20,6 +21,9 @@ interface LocalSetup {
   /** Values for `secretsManager()` and `ssmParameter()`, by name. Other secrets are random. */
   readonly secrets?: Readonly<Record<string, unknown>>;
 }
+
+/** The exports of `gatebind.local.ts` that only `gatebind dev` reads. */
+const DEV_EXPORTS = ['callers', 'samples', 'providerUsers'];
 
 declared.limit = Infinity;
 
@@ -43,7 +47,7 @@ export async function startLocalAws(
   const { tables = [], seed, secrets: given }: LocalSetup = setup;
   const isModule = Symbol.toStringTag in setup || '__esModule' in setup;
   if (!isModule)
-    checkOptions('startLocalAws()', setup, ['tables', 'seed', 'secrets', 'callers', 'samples']);
+    checkOptions('startLocalAws()', setup, ['tables', 'seed', 'secrets', ...DEV_EXPORTS]);
   if (!Array.isArray(tables) || (seed !== undefined && typeof seed !== 'function')) {
     throw new TypeError('startLocalAws(): tables must be a list, and seed a function.');
   }
@@ -67,12 +71,14 @@ export function hasLocalAws(): boolean {
 }
 
 /**
- * Stubs the secrets and creates the tables declared since the last call. Returns all declarations.
+ * Stubs the secrets and providers, and creates the tables, that were declared since the last call.
+ * Returns all declarations.
  */
 export async function setUpResources(): Promise<readonly Declaration[]> {
   const fresh = declared.all.slice(setUpCount) as Declaration[];
-  runSecret ??= stubLateSecrets();
+  runSecret ??= stubLateDeclarations();
   stubSecrets(fresh, secrets ?? {}, runSecret);
+  for (const one of fresh) if (one.kind === 'provider') replaceProvider(one);
   setUpCount = declared.all.length;
   const ready = tablesReady?.then(() => createAppTables(fresh, []));
   // Only this call fails, and not every later call.
@@ -81,11 +87,12 @@ export async function setUpResources(): Promise<readonly Declaration[]> {
   return declared.all as Declaration[];
 }
 
-/** Stubs secret readers that are created during a request. Returns the seed for random secrets. */
-function stubLateSecrets(): string {
+/** Stubs the secrets and providers that a request creates. Returns the seed for random secrets. */
+function stubLateDeclarations(): string {
   const source = newSecret();
   subscribe(DECLARATIONS, (message) => {
     const late = message as Declaration;
+    if (late.kind === 'provider') replaceProvider(late);
     if (late.kind === 'reference')
       late.reference.standIn?.(() => secretFor(late.reference, secrets ?? {}, source));
   });

@@ -1,12 +1,14 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { statSync } from 'node:fs';
-import type { Declaration, DeclaredScheme } from '../../../runtime/auth/index.ts';
+import type { Declaration, DeclaredProvider, DeclaredScheme } from '../../../runtime/auth/index.ts';
 import type { Authorizer } from '../../../runtime/authorizer/index.ts';
 import { DECLARATIONS } from '../../../runtime/settings/index.ts';
 import {
   createAppTables,
   type Lambda,
+  type LocalOrigins,
   messageOf,
+  replaceProvider,
   startIamProxy,
   stubSecrets,
   UsageError,
@@ -23,6 +25,7 @@ export interface LocalApp {
   /** The authorizer before the app wraps it in middleware. Its `spec` describes the API. */
   readonly declared: Authorizer | undefined;
   readonly schemes: readonly DeclaredScheme[];
+  readonly providers: readonly DeclaredProvider[];
   readonly setup: Setup;
 }
 
@@ -44,14 +47,21 @@ interface StartOptions {
   /** A random seed, from which each secret that the setup file omits is derived. */
   readonly runSecret: string;
   readonly isSeeded?: boolean;
+  /** Set by `dev`, whose stand-in provider outlives each build of the app. */
+  readonly origins?: LocalOrigins;
 }
 
 /** Imports an app, and gives it its tables, secrets and seed data. DynamoDB must be running. */
 export async function startApp(options: StartOptions): Promise<LocalApp> {
-  const { files, load, runSecret, isSeeded } = options;
+  const { files, load, runSecret, isSeeded, origins } = options;
   const declared: Declaration[] = [];
   const collect = (message: unknown) => declared.push(message as Declaration);
   subscribe(DECLARATIONS, collect);
+  // This subscription stays, so that routes which are made on first use get the stand-in too.
+  subscribe(DECLARATIONS, (message) => {
+    const one = message as Declaration;
+    if (one.kind === 'provider') replaceProvider(one, origins);
+  });
   await startIamProxy();
   const modules = await load();
   const functions = functionsOf(String(files.at(-1)), modules.at(-1) ?? {});
@@ -73,10 +83,11 @@ export async function startApp(options: StartOptions): Promise<LocalApp> {
   unsubscribe(DECLARATIONS, collect);
   warnAboutUnknownTables(functions.declared, declared, setup.tables);
   const schemes = declared.filter((one) => 'scheme' in one);
+  const providers = declared.filter((one) => one.kind === 'provider');
   try {
     const handler =
       functions.handler && withIamChecks(functions.handler, functions.declared, () => declared);
-    return { ...functions, handler, schemes, setup };
+    return { ...functions, handler, schemes, providers, setup };
   } catch (error) {
     throw new UsageError(messageOf(error));
   }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { describeIssues } from '../../../runtime/binder/index.ts';
-import { UsageError } from '../../local/index.ts';
+import { type ProviderUser, UsageError } from '../../local/index.ts';
 import type { Exports } from './bundle.ts';
 
 export const Caller = z.strictObject({
@@ -15,6 +15,8 @@ const SampleSettings = z.object({
   samples: z.record(z.string(), z.unknown()).default({}),
 });
 
+const ProviderUsers = z.array(z.looseObject({ sub: z.string().min(1) })).default([]);
+
 export type SampleSettings = z.output<typeof SampleSettings>;
 
 /** What `gatebind.local.ts` exports. */
@@ -24,6 +26,8 @@ export interface Setup {
   readonly secrets: Exports;
   /** Validates `callers` and `samples` on demand, because only `dev` reads them. */
   sampleSettings(): SampleSettings;
+  /** The users that the stand-in provider offers in `dev`. */
+  providerUsers(): ProviderUser[];
 }
 
 export function readSetup(file: string, exports: Exports): Setup {
@@ -40,6 +44,12 @@ export function readSetup(file: string, exports: Exports): Setup {
       const read = SampleSettings.safeParse({ ...exports });
       if (read.success) return read.data;
       throw new UsageError(`${file}: ${describeZodError(read.error)}`);
+    },
+    providerUsers() {
+      const read = ProviderUsers.safeParse(exports.providerUsers);
+      // The round trip drops functions, which cannot be sent to another thread.
+      if (read.success) return JSON.parse(JSON.stringify(read.data));
+      throw new UsageError(`${file}: ${describeZodError(read.error, 'providerUsers')}`);
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { LogEntry } from '../../../runtime/http/index.ts';
 import type { GatewayKind, GatewayPlan, GatewayResponse } from '../../gateway/index.ts';
-import type { LocalIssuer } from '../../local/index.ts';
+import type { LocalIssuer, ProviderUser } from '../../local/index.ts';
 
 /** The local gateway's id, which the app's handler is told to trust. */
 export const LOCAL_API = 'local';
@@ -12,6 +12,8 @@ export interface WorkerOptions {
   readonly kind: GatewayKind;
   readonly withAuthorizer: boolean;
   readonly origin: string;
+  /** The origin of the stand-in OpenID provider. */
+  readonly providerOrigin: string;
   readonly issuer: LocalIssuer;
   readonly runSecret: string;
   readonly isSeeded: boolean;
@@ -27,6 +29,9 @@ export interface Loaded {
   readonly fingerprint: string;
   /** The `curl` lines to print, or undefined if the lines on screen are still valid. */
   readonly curl: string | undefined;
+  /** Where each provider's sign-in starts, as lines to print with the `curl` lines. */
+  readonly signInLinks: readonly string[];
+  readonly providerUsers: readonly ProviderUser[];
   readonly hasSeed: boolean;
   readonly hasRoutes: boolean;
 }

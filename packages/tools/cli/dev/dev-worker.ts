@@ -17,6 +17,7 @@ import {
 } from './dev-protocol.ts';
 import { referenceCalls } from './reference/reference-calls.ts';
 import { curlLines, examplesOf } from './samples/curl-lines.ts';
+import { signInLinksOf } from './sign-in-links.ts';
 
 const report = (message: WorkerMessage) => parentPort?.postMessage(message);
 
@@ -26,7 +27,8 @@ async function start(options: WorkerOptions): Promise<Loaded> {
   // Errors name the setup file where it is now, which may have changed since `dev` started.
   const files = [findSetupFile(appFile) ?? String(options.files[0]), appFile];
   if (options.withAuthorizer) process.env[TRUSTED_APIS] = LOCAL_API;
-  const app = await startApp({ ...options, files, load: () => importBundle(bundle) });
+  const load = () => importBundle(bundle);
+  const app = await startApp({ ...options, files, load, origins: options });
   if (!app.handler)
     throw new UsageError(`${appFile} exports an authorizer, but no "handler" to serve.`);
   const plan = planOf(app, options);
@@ -39,7 +41,9 @@ async function start(options: WorkerOptions): Promise<Loaded> {
   const sampleApp = { ...app, ...app.setup.sampleSettings(), ...options };
   const examples = await examplesOf(sampleApp);
   const outline = examples.map((one) => [one.request, one.scheme?.name, one.allow?.description]);
-  const fingerprint = JSON.stringify([outline, sampleApp.callers]);
+  const signInLinks = await signInLinksOf(app.providers, options.origin);
+  const providerUsers = app.providers.length > 0 ? app.setup.providerUsers() : [];
+  const fingerprint = JSON.stringify([outline, sampleApp.callers, signInLinks]);
   const isPrinted = fingerprint === options.lastFingerprint;
   const curl = isPrinted ? undefined : await curlLines(sampleApp, examples);
 
@@ -50,7 +54,8 @@ async function start(options: WorkerOptions): Promise<Loaded> {
   const responses =
     options.kind === 'rest' ? gatewayResponses(schemes, plan.cors, api?.reshape, plan.routes) : {};
   const hasSeed = app.setup.seed !== undefined;
-  return { plan, responses, fingerprint, curl, hasSeed, hasRoutes: api !== undefined };
+  const hasRoutes = api !== undefined;
+  return { plan, responses, fingerprint, curl, signInLinks, providerUsers, hasSeed, hasRoutes };
 }
 
 /**

@@ -4,12 +4,14 @@ import type { AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { newSecret } from '../../../runtime/auth/index.ts';
 import type { LogEntry } from '../../../runtime/http/index.ts';
-import { gatewayServer } from '../../emulator/index.ts';
+import { gatewayServer, headerValues } from '../../emulator/index.ts';
 import type { GatewayKind } from '../../gateway/index.ts';
 import {
   createIssuer,
+  isOnThisMachine,
   messageOf,
   startDynamoDb,
+  startProvider,
   UsageError,
   useDynamoDb,
 } from '../../local/index.ts';
@@ -42,16 +44,27 @@ export async function dev(
   const refusals = new Map<string | undefined, LogEntry>();
   const current = () => started.then(() => app.current());
   const reference = referenceSite(async () => (await current()).thread);
+  // The origins under which the app was called: localhost, 127.0.0.1, or a proxy's port.
+  const appOrigins = new Set<string | undefined>();
+  const providerOrigin = await startProvider({
+    isAppUrl: (url) => isOnThisMachine(url) && appOrigins.has(url.origin),
+    users: async () => (await current()).thread.loaded.providerUsers,
+  });
   const server = gatewayServer(
     async () => (await current()).gateway,
     (served) => {
       console.log(requestLine(served, refusals.get(served.request.id)));
       refusals.delete(served.request.id);
     },
-    reference.answer,
+    (request) => {
+      appOrigins.add(URL.parse(`http://${headerValues(request.headers, 'host')[0]}`)?.origin);
+      return reference.answer(request);
+    },
   );
   const origin = await listen(server, port);
-  const options = { files, kind, withAuthorizer, origin, issuer, runSecret: newSecret() };
+  appOrigins.add(origin);
+  const runSecret = newSecret();
+  const options = { files, kind, withAuthorizer, origin, providerOrigin, issuer, runSecret };
   const app = new LiveApp(options, (entry) => refusals.set(entry.requestId, entry));
 
   const gateway = kind === 'rest' ? 'a REST API' : 'an HTTP API';

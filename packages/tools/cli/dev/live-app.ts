@@ -79,10 +79,11 @@ export class LiveApp {
     this.#running?.thread.retire();
     this.#running = { thread, gateway: gatewayFor(this.#options.kind, thread), bundle };
     this.#hasCrashed = false;
-    const { curl, fingerprint, hasRoutes, hasSeed } = thread.loaded;
+    const { curl, fingerprint, hasRoutes, hasSeed, signInLinks } = thread.loaded;
     this.#isSeeded ||= hasSeed;
     this.#lastFingerprint = fingerprint;
     const link = referenceUrl && hasRoutes ? `\nTry the routes at ${referenceUrl}` : '';
-    console.log(printable(`${title}${link}${curl === undefined ? '' : `\n\n${curl}\n`}`));
+    const samples = curl === undefined ? [] : [...signInLinks, '', curl, ''];
+    console.log(printable([title + link, ...samples].join('\n')));
   }
 }

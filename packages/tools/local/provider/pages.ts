@@ -69,7 +69,7 @@ function page(status: number, issuer: string, body: Html): Response {
   .user code { display: block; }
   [role=alert] { color: #b3261e; }
 </style>
-<header>This is gatebind's local stand-in for <b>${issuer}</b>.<br>No account is needed, and nothing leaves this machine.</header>
+<header>This is gatebind's local stand-in for<br><b>${issuer}</b><br>No account is needed, and nothing leaves this machine.</header>
 <main>${body}</main>
 </html>`;
   return new Response(String(document), { status, headers: HEADERS });

@@ -2,7 +2,9 @@
 import { hash } from 'node:crypto';
 import { SignJWT } from 'jose';
 import type { Awaitable } from '../../../runtime/http/index.ts';
+import { forTenant } from '../../../runtime/schemes/jwt/keys/index.ts';
 import { createIssuer } from '../mint.ts';
+import { metadataOf } from './metadata.ts';
 import { messagePage, signInPage } from './pages.ts';
 import { tickets } from './tickets.ts';
 import { formFor, type ProviderUser, sampleUser, userIn } from './users.ts';
@@ -77,7 +79,7 @@ export async function createProvider({ isAppUrl, users }: ProviderOptions) {
     const iat = Math.floor(Date.now() / 1000);
     // The user's claims come last, so that a test can see a wrong `aud` or `exp` refused.
     const idToken = new SignJWT({
-      iss: issuer.replace('{tenantid}', () => String(user.tid)),
+      iss: forTenant(issuer, String(user.tid)),
       aud: String(asked.get('client_id')),
       nonce: asked.get('nonce') ?? undefined,
       iat,
@@ -100,7 +102,8 @@ export async function createProvider({ isAppUrl, users }: ProviderOptions) {
   }
 
   function endSession({ issuer, query }: ProviderRequest): Response {
-    const wanted = query.get('post_logout_redirect_uri');
+    // `logout_uri` is Cognito's name for the parameter.
+    const wanted = query.get('post_logout_redirect_uri') ?? query.get('logout_uri');
     if (wanted === null) return messagePage(200, issuer, 'You are signed out.');
     const target = appUrl(wanted);
     if (target) return redirect(target, { state: query.get('state') });
@@ -108,7 +111,10 @@ export async function createProvider({ isAppUrl, users }: ProviderOptions) {
   }
 
   const endpoints = new Map<string, (request: ProviderRequest) => Awaitable<Response>>([
-    ['GET /.well-known/openid-configuration', (request) => metadata(request, jwk.alg)],
+    [
+      'GET /.well-known/openid-configuration',
+      ({ issuer, base }) => Response.json(metadataOf(issuer, base)),
+    ],
     ['GET /jwks', () => Response.json({ keys: [jwk] })],
     ['GET /authorize', authorize],
     ['POST /authorize', authorize],
@@ -119,21 +125,6 @@ export async function createProvider({ isAppUrl, users }: ProviderOptions) {
   return async (request: ProviderRequest): Promise<Response> =>
     endpoints.get(request.endpoint)?.(request) ??
     messagePage(404, request.issuer, 'The stand-in has no such page.');
-}
-
-function metadata({ issuer, base }: ProviderRequest, algorithm: string): Response {
-  return Response.json({
-    issuer,
-    authorization_endpoint: `${base}/authorize`,
-    token_endpoint: `${base}/token`,
-    userinfo_endpoint: `${base}/userinfo`,
-    end_session_endpoint: `${base}/logout`,
-    jwks_uri: `${base}/jwks`,
-    response_types_supported: ['code'],
-    subject_types_supported: ['public'],
-    code_challenge_methods_supported: ['S256'],
-    id_token_signing_alg_values_supported: [algorithm],
-  });
 }
 
 function faultIn(query: URLSearchParams): string | undefined {

@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../../runtime/binder/index.ts';
 import { tryParseJson } from '../../../runtime/http/index.ts';
+import { isTemplate, isTenantId } from '../../../runtime/schemes/jwt/keys/index.ts';
 
 /** The claims that a provider gives for one of its users. */
 export interface ProviderUser {
@@ -10,17 +11,15 @@ export interface ProviderUser {
 /** The claims that have a field of their own on the sign-in page. */
 const NAMED_CLAIMS = ['sub', 'email', 'name'];
 
-const ENTRA = /^https:\/\/(?:login\.microsoftonline\.com|sts\.windows\.net)\/([^/]+)/;
-const GUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const ENTRA = /^https:\/\/(login\.microsoftonline\.com|sts\.windows\.net|[\w-]+\.ciamlogin\.com)\//;
 const LOCAL_GUID = '00000000-0000-4000-8000-000000000000';
 
 /** A made-up user, with the claims by which apps usually recognise the users of this issuer. */
 export function sampleUser(issuer: string): ProviderUser {
   const [sub, email] = ['local-user', 'local-user@example.com'];
   const user = { sub, email, name: 'Local User', email_verified: true };
-  const [, tenant] = ENTRA.exec(issuer) ?? [];
-  if (tenant) {
-    const tid = GUID.test(tenant) ? tenant : LOCAL_GUID;
+  if (isTemplate(issuer) || ENTRA.test(issuer)) {
+    const tid = issuer.split('/').find(isTenantId) ?? LOCAL_GUID;
     return { ...user, preferred_username: email, tid, oid: LOCAL_GUID };
   }
   if (issuer === 'https://accounts.google.com') return { ...user, hd: 'example.com' };

@@ -59,8 +59,14 @@ export async function curlLines(app: SampleApp, examples: readonly Example[]): P
     return [`, as ${caller.id} by ${scheme.name}`, using(credential)];
   }
 
+  // Only a browser can complete these two routes, so `dev` prints a link for them.
+  const signInRoutes = app.providers.flatMap(({ prefix }) => [
+    `GET ${prefix}/login`,
+    `GET ${prefix}/callback`,
+  ]);
   for (const example of examples) {
     const { title, scheme } = example;
+    if (signInRoutes.includes(title)) continue;
     try {
       const [note, request] = await authenticated(example);
       lines.push(`# ${title}${note}`, curl(request, origin));
