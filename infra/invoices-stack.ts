@@ -1,10 +1,11 @@
 import { join } from 'node:path';
-import { CfnOutput, Stack } from 'aws-cdk-lib';
+import { CfnOutput, Lazy, Stack } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { GatebindApi } from 'gatebind/cdk';
 import { api } from '../examples/invoices/app.ts';
 import { authorizer as customersAuthorizer } from '../examples/invoices/customers-authorizer.ts';
 import { authorizer as statementAuthorizer } from '../examples/invoices/statement-authorizer.ts';
+import { callbackUrlOf, ManagedLogin } from './managed-login.ts';
 import { addPlainHandler } from './plain-handler.ts';
 import { StaffPool } from './staff-pool.ts';
 
@@ -23,11 +24,14 @@ export class InvoicesStack extends Stack {
       USER_POOL_CLIENT_ID: client.userPoolClientId,
     };
 
+    const redirectUri = Lazy.string({ produce: (): string => callbackUrlOf(service, gateway) });
+    const login = new ManagedLogin(this, 'Login', pool, redirectUri);
+
     const service = new GatebindApi(this, 'Api', {
       api,
       entry: join(import.meta.dirname, '../examples/invoices/app.ts'),
       gateway,
-      environment,
+      environment: { ...environment, ...login.environment },
       cors: origins && { origins },
     });
     const shared = { service, gateway, environment };

@@ -23,6 +23,14 @@ const SUPPRESSIONS: readonly Suppression[] = [
   },
   {
     rule: 'APIG4',
+    on: (one) =>
+      (one instanceof CfnMethod &&
+        /\/auth\/(login|callback)\/(GET|HEAD)\/Resource$/.test(one.node.path)) ||
+      (one instanceof CfnRoute && /^(GET|HEAD) \/auth\/(login|callback)$/.test(one.routeKey)),
+    reason: "A browser that signs in has no credential yet. The callback checks Cognito's answer.",
+  },
+  {
+    rule: 'APIG4',
     on: (one) => one instanceof CfnMethod && one.httpMethod === 'OPTIONS',
     reason: 'A browser sends no credential with a CORS preflight.',
   },

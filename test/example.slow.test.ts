@@ -23,7 +23,7 @@ test('the sample events cover each source and get the status that each expects',
     new Set(['rest', 'http-v1', 'http-v2', 'alb', 'url']),
   );
   expect(new Set(outcomes.map((one) => one.status))).toEqual(
-    new Set([200, 201, 204, 400, 401, 403, 404, 429]),
+    new Set([200, 201, 204, 302, 400, 401, 403, 404, 429]),
   );
   expect(bodyOf(outcomes, 'partner-creates')).toMatchObject({
     status: 'draft',
@@ -35,6 +35,9 @@ test('the sample events cover each source and get the status that each expects',
   expect(bodyOf(outcomes, 'nested-query')).toMatchObject([{ dueOn: '2026-11-30T00:00:00.000Z' }]);
   expect(bodyOf(outcomes, 'gzip-body').lines).toMatchObject([{ description: 'Backups' }]);
   expect(bodyOf(outcomes, 'keycloak-token')).toMatchObject(Array(2).fill({ status: 'approved' }));
+  const login = outcomes.find(({ file }) => file.includes('sign-in-starts')).response;
+  expect(login.headers.location).toMatch(/^http:\/\/127\.0\.0\.1:\d+\/[\w-]+\/authorize\?/);
+  expect(bodyOf(outcomes, 'callback-without-cookie').code).toBe('sign_in_expired');
   expect(bodyOf(outcomes, 'staff-reads')).not.toHaveProperty('createdBy');
 });
 

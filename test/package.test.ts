@@ -41,13 +41,16 @@ test.each([
   ['esm', 'index.mjs'],
 ])('the example, bundled as %s, loads with no settings and answers', async (format, file) => {
   const { cwd } = project({ 'event.json': eventFor('url', 'GET /health') });
-  await build({
+  const { metafile } = await build({
     entryPoints: ['examples/invoices/app.ts'],
+    metafile: true,
     bundle: true,
     platform: 'node',
     format,
     outfile: `${cwd}/${file}`,
   });
+  // The stand-in provider signs anyone in, so no deployed bundle may hold it.
+  expect(Object.keys(metafile.inputs).join()).not.toMatch(/(dist|packages)\/tools\//);
   const script = `require('./${file}').handler(require('./event.json')).then((r) => console.log(r.body))`;
   expect(runNode(['-e', script], { cwd }).stdout).toBe('{"ok":true}\n');
 });

@@ -2,6 +2,7 @@ import { createApi, route } from 'gatebind';
 import { z } from 'zod';
 import { invoiceRoutes } from './invoice-routes.ts';
 import { sessionRoutes } from './session-routes.ts';
+import { signInRoutes } from './sign-in-routes.ts';
 
 const health = route('GET /health', {
   auth: 'public',
@@ -12,7 +13,7 @@ const health = route('GET /health', {
 });
 
 export const api = createApi({
-  routes: [health, ...invoiceRoutes, ...sessionRoutes],
+  routes: [health, ...invoiceRoutes, ...sessionRoutes, ...signInRoutes],
   head: true,
   cors: { origins: ['https://app.example.com'] },
   docs: { title: 'Invoices', version: '1.0.0', license: 'MIT' },

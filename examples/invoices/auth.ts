@@ -17,7 +17,7 @@ import { z } from 'zod';
 const Member = z.object({ org: z.string().min(1) });
 
 /** A user is in one group such as `org:acme`. Unlike an attribute, a group is not theirs to change. */
-const PoolMember = z
+export const PoolMember = z
   .object({ 'cognito:groups': z.array(z.string()) })
   .transform((claims) => claims['cognito:groups'].filter((group) => /^org:./.test(group)))
   .refine((groups) => groups.length === 1, 'The user must be in exactly one org: group')

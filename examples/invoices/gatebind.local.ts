@@ -4,6 +4,7 @@ import type { StoredInvoice } from './model.ts';
 
 process.env.USER_POOL_ID = 'us-east-1_Local';
 process.env.USER_POOL_CLIENT_ID = 'invoices';
+process.env.LOGIN_ISSUER = 'https://cognito-idp.us-east-1.amazonaws.com/us-east-1_Local';
 
 const hosting: StoredInvoice = {
   version: 1,
@@ -27,6 +28,13 @@ export const callers = {
 
 /** The values in those lines that must name seeded data. */
 export const samples = { invoiceId: hosting.id, customerId: 'bakery' };
+
+/** Whom the local sign-in page offers. The last user is in no organisation, and is refused. */
+export const providerUsers = [
+  { sub: 'clerk', 'cognito:groups': ['billing', 'org:acme'] },
+  { sub: 'viewer', 'cognito:groups': ['viewer', 'org:globex'] },
+  { sub: 'newcomer' },
+];
 
 export async function seed(): Promise<void> {
   await saveCustomer({ version: 1, id: 'bakery', org: 'acme', name: 'Corner Bakery' });

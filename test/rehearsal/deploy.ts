@@ -1,28 +1,19 @@
 import { onTestFinished } from 'vitest';
 import { gatewayServer } from '../../packages/tools/emulator/index.ts';
-import { listen, serverFor } from '../support/servers.ts';
-import { signer } from '../support/tokens.ts';
+import { listen } from '../support/servers.ts';
 import { provideAws } from './aws.ts';
+import { provideCognito } from './cognito.ts';
 import { provideDynamoDb } from './dynamodb.ts';
 import { gatewayIn } from './gateway.ts';
 import { runFunction } from './lambda.ts';
-import { instantiate, REGION } from './template.ts';
-
-const { jwks, sign } = await signer();
+import { instantiate } from './template.ts';
 
 /** Brings a synthesized stack to life on loopback, for the length of one test. */
 export async function deploy({ template, assets }, engine) {
   const stack = instantiate(template);
   const dynamo = await provideDynamoDb(stack, engine);
   const aws = await provideAws(stack, dynamo);
-  const pool = stack.all('Cognito::UserPool')[0]?.ref;
-  const keyFetchers = [];
-  const cognito = await serverFor(({ url }, response) => {
-    const [, caller, ...path] = url.split('/');
-    keyFetchers.push(caller);
-    if (path.join('/') === `${pool}/.well-known/jwks.json`) response.end(JSON.stringify(jwks));
-    else response.writeHead(404).end();
-  });
+  const { cognito, ...pool } = await provideCognito(stack);
   const [output, invocations] = [[], []];
   const surroundings = { assets, aws: aws.endpoint, cognito, output, invocations };
   const functions = {};
@@ -45,6 +36,7 @@ export async function deploy({ template, assets }, engine) {
     const type = json && { 'content-type': 'application/json' };
     const response = await fetch(url + path, {
       method,
+      redirect: 'manual',
       headers: { ...type, ...headers },
       body: JSON.stringify(json),
     });
@@ -56,28 +48,5 @@ export async function deploy({ template, assets }, engine) {
     };
   }
 
-  /** An access token, as the pool gives one to a user in these groups. */
-  const signIn = (groups, claims) =>
-    sign({
-      iss: `https://cognito-idp.${REGION}.amazonaws.com/${pool}`,
-      aud: undefined,
-      token_use: 'access',
-      client_id: stack.output('UserPoolClientId'),
-      'cognito:groups': groups,
-      ...claims,
-    });
-
-  return {
-    stack,
-    dynamo,
-    aws,
-    gateway,
-    served,
-    keyFetchers,
-    output,
-    invocations,
-    url,
-    call,
-    signIn,
-  };
+  return { stack, dynamo, aws, gateway, served, output, invocations, url, call, ...pool };
 }

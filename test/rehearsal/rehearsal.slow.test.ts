@@ -12,6 +12,10 @@ const { endpoint } = await startDynamoDb();
 const exampleOn = (gateway) => synthesize('infra/app.ts', 'Invoices', { context: { gateway } });
 const assemblies = { rest: exampleOn('rest'), http: exampleOn('http') };
 
+/** The callback is granted `Query` for `maxSessions`, which the example does not set. */
+const neededGrantsIn = (stack) =>
+  grantsIn(stack).filter((grant) => !grant.includes(':Query ApiTablegatebindsessions'));
+
 describe.each(['rest', 'http'])('on the %s gateway', (kind) => {
   test('every route allows and refuses as it should, with each grant used and no other needed', async () => {
     const deployed = await deploy(assemblies[kind], endpoint);
@@ -23,14 +27,15 @@ describe.each(['rest', 'http'])('on the %s gateway', (kind) => {
       const own = served.filter((one) => one.route === route);
       const seen = {
         route: `${route.method} ${route.path}`,
-        allowed: own.some(({ response }) => response.status < 300),
+        allowed: own.some(({ response }) => response.status < 400),
         refused: own.some(({ refusal }) => refusal),
       };
-      expect(seen).toEqual({ route: seen.route, allowed: true, refused: route.path !== '/health' });
+      const isPublic = /^\/(health$|auth\/)/.test(route.path);
+      expect(seen).toEqual({ route: seen.route, allowed: true, refused: !isPublic });
     }
     expect(aws.denied).toEqual([]);
     const used = new Set(aws.allowed.map(({ access }) => access));
-    expect([...used].sort()).toEqual(grantsIn(stack).sort());
+    expect([...used].sort()).toEqual(neededGrantsIn(stack).sort());
     expect(keyFetchers).toEqual([
       expect.stringMatching(/^ApiAuthorizer/),
       expect.stringMatching(/^StatementAuthAuthorizer/),
@@ -58,7 +63,7 @@ describe.each(['rest', 'http'])('on the %s gateway', (kind) => {
 const inTurns = (cases) => cases.map((one, index) => [...one, index % 2 ? 'http' : 'rest']);
 const stack = instantiate(assemblies.rest.template);
 
-test.each(inTurns(grantsIn(stack).map((grant) => [grant])))(
+test.each(inTurns(neededGrantsIn(stack).map((grant) => [grant])))(
   'it fails without the grant %s, on %s',
   async (grant, kind) => {
     const deployed = await deploy(withoutGrant(assemblies[kind], ...grant.split(' ')), endpoint);

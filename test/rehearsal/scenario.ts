@@ -3,6 +3,7 @@ import { marshall } from '@aws-sdk/util-dynamodb';
 import { dynamoApiKeys } from 'gatebind/dynamodb';
 import { expect } from 'vitest';
 import { now } from '../support/tokens.ts';
+import { driveSignIn } from './sign-in-scenario.ts';
 
 const origin = 'https://app.example.com';
 const draft = {
@@ -12,7 +13,7 @@ const draft = {
 };
 
 /** Uses every route of the example, as callers who may and who may not. Throws at the first wrong answer. */
-export async function driveExample({ stack, dynamo, gateway, url, call, signIn }) {
+export async function driveExample({ stack, dynamo, gateway, url, call, signIn, managedLogin }) {
   const isRest = gateway.kind === 'rest';
   const { admin } = dynamo;
   for (const [id, org] of [
@@ -135,6 +136,8 @@ export async function driveExample({ stack, dynamo, gateway, url, call, signIn }
   await gets(415, 'POST /customers', { ...clerk, 'content-type': 'text/plain' }, customer);
   await refused(403, 'forbidden', 'POST /customers', viewer, customer);
   await refused(401, 'unauthorized', 'POST /customers', {}, customer);
+
+  await driveSignIn({ gateway, managedLogin }, gets, refused);
 
   dynamo.isDown = true;
   await refused(503, 'service_unavailable', 'GET /invoices', key);

@@ -44,6 +44,8 @@ export function instantiate(template) {
     if (value['Fn::Join']) return resolve(value['Fn::Join'][1]).join(value['Fn::Join'][0]);
     if (value['Fn::GetAtt']) {
       const [id, attribute] = value['Fn::GetAtt'];
+      if (attribute === 'ProviderURL')
+        return `https://cognito-idp.${REGION}.amazonaws.com/${ref(id)}`;
       return attribute === 'Arn' ? arn(id) : `${ref(id)}.${attribute}`;
     }
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, resolve(item)]));

@@ -39,7 +39,7 @@ describe.each(['rest', 'http'])('as %s', (kind) => {
     const dev = await startDev('.', 'examples/invoices/app.ts', '--gateway', kind);
     const statuses = [];
     for (const line of dev.lines) statuses.push((await paste(line)).status);
-    expect(statuses).toEqual([200, 200, 200, 200, 200, 200, 201, 200, 201, 204]);
+    expect(statuses).toEqual([200, 200, 200, 200, 200, 200, 201, 200, 201, 204, 200]);
     expect(await dev.stop()).toBe(0);
   });
 
