@@ -18,8 +18,13 @@ const documentFor = (...flags) =>
 
 const DEPLOYMENTS = [[[]], [['--gateway', 'http']], [['--no-authorizer']]];
 
-test.each(DEPLOYMENTS)("it passes Redocly's strict rules: %j", (flags) => {
-  expect(lint(documentFor(...flags), 'recommended-strict')).toEqual({ status: 0, found: [] });
+/** The strict rules want a 2xx from every operation, but the sign-in routes succeed by redirecting. */
+const REDIRECTS = ['login', 'callback'].map(
+  (name) => `error operation-2xx-response #/paths/~1auth~1${name}/get/responses`,
+);
+
+test.each(DEPLOYMENTS)("Redocly's strict rules object only to the redirects: %j", (flags) => {
+  expect(lint(documentFor(...flags), 'recommended-strict').found).toEqual(REDIRECTS);
 });
 
 test('Redocly finds no error in a document of every kind of route', () => {
@@ -29,7 +34,7 @@ test('Redocly finds no error in a document of every kind of route', () => {
 test('the lint can fail', () => {
   const document = documentFor();
   delete document.components.schemas.Line;
-  expect(lint(document, 'recommended-strict').status).toBe(1);
+  expect(lint(document, 'recommended-strict').found.join()).toContain('no-unresolved-refs');
 });
 
 const CLIENT = `
@@ -98,7 +103,7 @@ test.each(DEPLOYMENTS)('each real response is one that the document lists: %j', 
     [name]: headerIn(lines, name),
   }));
   const seen = [];
-  const client = createClient({ baseUrl: url });
+  const client = createClient({ baseUrl: url, redirect: 'manual' });
   client.use({
     async onResponse({ request: { method }, response, schemaPath }) {
       const found = await departures(document, method, schemaPath, response.clone());
@@ -114,6 +119,8 @@ test.each(DEPLOYMENTS)('each real response is one that the document lists: %j', 
   const [one, approve] = ['/invoices/{invoiceId}', '/invoices/{invoiceId}/approve'];
   const calls = [
     ['GET', '/health', {}],
+    ['GET', '/', { headers: browser }],
+    ['GET', '/auth/callback', {}],
     ['GET', '/invoices', { headers: partner }],
     ['GET', '/invoices', {}],
     ['GET', '/invoices', { headers: { authorization: 'Bearer no.such.token' } }],
@@ -135,15 +142,23 @@ test.each(DEPLOYMENTS)('each real response is one that the document lists: %j', 
     ['DELETE', '/session', { headers: { ...browser, 'sec-fetch-site': 'same-origin' } }],
   ];
   for (const [method, path, options] of calls) await client[method](path, options);
+  for (const claims of ['{}', '{"cognito:groups":["org:acme"]}']) {
+    const { headers } = (await client.GET('/auth/login')).response;
+    const body = new URLSearchParams({ sub: 'user-1', claims });
+    const back = await fetch(headers.get('location'), { method: 'POST', body, redirect: 'manual' });
+    const query = Object.fromEntries(new URL(back.headers.get('location')).searchParams);
+    const [cookie] = headers.getSetCookie()[0].split(';');
+    await client.GET('/auth/callback', { headers: { cookie }, params: { query } });
+  }
 
   expect(seen.filter(({ found }) => found.length > 0)).toEqual([]);
   expect(new Set(seen.map(({ status }) => status))).toEqual(
-    new Set([200, 201, 204, 400, 401, 403, 404, 409, 415, 422]),
+    new Set([200, 201, 204, 302, 303, 400, 401, 403, 404, 409, 415, 422]),
   );
   const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`),
   );
-  const answered = seen.filter(({ status }) => status < 300).map(({ operation }) => operation);
+  const answered = seen.filter(({ status }) => status < 400).map(({ operation }) => operation);
   expect(new Set(answered)).toEqual(new Set(operations));
 });
 
