@@ -5,7 +5,7 @@ import { GatebindApi } from 'gatebind/cdk';
 import { api } from '../examples/invoices/app.ts';
 import { authorizer as customersAuthorizer } from '../examples/invoices/customers-authorizer.ts';
 import { authorizer as statementAuthorizer } from '../examples/invoices/statement-authorizer.ts';
-import { callbackUrlOf, ManagedLogin } from './managed-login.ts';
+import { callbackUrlOf, ManagedLogin, stagePathOf } from './managed-login.ts';
 import { addPlainHandler } from './plain-handler.ts';
 import { StaffPool } from './staff-pool.ts';
 
@@ -24,8 +24,11 @@ export class InvoicesStack extends Stack {
       USER_POOL_CLIENT_ID: client.userPoolClientId,
     };
 
-    const redirectUri = Lazy.string({ produce: (): string => callbackUrlOf(service, gateway) });
-    const login = new ManagedLogin(this, 'Login', pool, redirectUri);
+    const login = new ManagedLogin(this, 'Login', {
+      pool,
+      redirectUri: Lazy.string({ produce: (): string => callbackUrlOf(service, gateway) }),
+      homePage: `${stagePathOf(gateway)}/me`,
+    });
 
     const service = new GatebindApi(this, 'Api', {
       api,

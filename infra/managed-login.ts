@@ -8,12 +8,18 @@ import {
 import { Construct } from 'constructs';
 import type { GatebindApi } from 'gatebind/cdk';
 
+interface ManagedLoginProps {
+  readonly pool: UserPool;
+  readonly redirectUri: string;
+  readonly homePage: string;
+}
+
 /** Cognito's sign-in pages for a user pool, and the app client that `oidcRoutes` signs in with. */
 export class ManagedLogin extends Construct {
   /** The variables that `sign-in-routes.ts` reads. */
   readonly environment: Readonly<Record<string, string>>;
 
-  constructor(scope: Construct, id: string, pool: UserPool, redirectUri: string) {
+  constructor(scope: Construct, id: string, { pool, redirectUri, homePage }: ManagedLoginProps) {
     super(scope, id);
     // The prefix must be unique in the region, so it ends with the UUID in the stack's id.
     const domainPrefix = `invoices-${Fn.select(2, Fn.split('/', Stack.of(this).stackId))}`;
@@ -40,9 +46,12 @@ export class ManagedLogin extends Construct {
       LOGIN_ISSUER: pool.userPoolProviderUrl,
       LOGIN_CLIENT_ID: clientId,
       LOGIN_REDIRECT_URI: redirectUri,
+      LOGIN_HOME_PAGE: homePage,
     };
   }
 }
+
+export const stagePathOf = (gateway: 'rest' | 'http') => (gateway === 'rest' ? '/prod' : '');
 
 /**
  * The callback's URL. A REST API's `url` refers to its stage, which depends on the handler, so the
@@ -50,7 +59,6 @@ export class ManagedLogin extends Construct {
  */
 export function callbackUrlOf(service: GatebindApi, gateway: 'rest' | 'http'): string {
   const { region, urlSuffix } = Stack.of(service);
-  const [apiId, stage] =
-    gateway === 'rest' ? [service.restApi.restApiId, '/prod'] : [service.httpApi.apiId, ''];
-  return `https://${apiId}.execute-api.${region}.${urlSuffix}${stage}/auth/callback`;
+  const apiId = gateway === 'rest' ? service.restApi.restApiId : service.httpApi.apiId;
+  return `https://${apiId}.execute-api.${region}.${urlSuffix}${stagePathOf(gateway)}/auth/callback`;
 }

@@ -119,7 +119,7 @@ test.each(DEPLOYMENTS)('each real response is one that the document lists: %j', 
   const [one, approve] = ['/invoices/{invoiceId}', '/invoices/{invoiceId}/approve'];
   const calls = [
     ['GET', '/health', {}],
-    ['GET', '/', { headers: browser }],
+    ['GET', '/me', { headers: browser }],
     ['GET', '/auth/callback', {}],
     ['GET', '/invoices', { headers: partner }],
     ['GET', '/invoices', {}],

@@ -8,6 +8,7 @@ const managedLogin = oidcRoutes('/auth', {
   issuer: env('LOGIN_ISSUER'),
   clientId: env('LOGIN_CLIENT_ID'), // A public client: PKCE protects its codes.
   redirectUri: env('LOGIN_REDIRECT_URI'),
+  homePage: process.env.LOGIN_HOME_PAGE ?? '/me', // On a REST API, the stack adds the stage.
   scopes: [],
   // Signing out does not end Cognito's own session, so Cognito must ask for the password each time.
   parameters: { prompt: 'login' },
@@ -23,7 +24,7 @@ const managedLogin = oidcRoutes('/auth', {
 });
 
 /** A sign-in that names no `next` ends here. */
-const home = route('GET /', {
+const me = route('GET /me', {
   auth: [browser],
   uses: {},
   returns: z.object({ id: z.string(), org: z.string(), roles: z.array(z.string()) }),
@@ -35,4 +36,4 @@ const home = route('GET /', {
   }),
 });
 
-export const signInRoutes = [...managedLogin, home];
+export const signInRoutes = [...managedLogin, me];

@@ -14,9 +14,9 @@ export async function driveSignIn({ gateway, managedLogin }, gets, refused) {
   await signIn(403, 'GET', ['billing']);
   for (const method of ['GET', 'HEAD']) {
     const signedIn = await signIn(303, method, ['viewer', 'org:acme']);
-    expect(signedIn.headers.get('location')).toBe(`${stage}/`);
-    await gets(200, `${method} /`, { cookie: cookieOf(signedIn) });
+    expect(signedIn.headers.get('location')).toBe(`${stage}/me`);
+    await gets(200, `${method} /me`, { cookie: cookieOf(signedIn) });
   }
-  await refused(401, 'unauthorized', 'GET /', { cookie: 'sid=junk' });
-  await gets(gateway.kind === 'rest' ? 401 : 403, 'HEAD /', { cookie: 'sid=junk' });
+  await refused(401, 'unauthorized', 'GET /me', { cookie: 'sid=junk' });
+  await gets(gateway.kind === 'rest' ? 401 : 403, 'HEAD /me', { cookie: 'sid=junk' });
 }
