@@ -44,6 +44,14 @@ export function refreshDocs(): Docs {
   };
 }
 
+export function refreshLogoutDocs(): Docs {
+  return {
+    ...logoutDocs(false),
+    description: 'Send the access token in its header, the refresh token in the body, or both.',
+    problems: { missing_credentials: 401, invalid_credentials: 401, service_unavailable: 503 },
+  };
+}
+
 export function logoutDocs(hasCookie: boolean): Docs {
   return { summary: 'Log out', responses: { 204: 'Logged out.', ...redirectIf(hasCookie) } };
 }

@@ -1,6 +1,4 @@
-import * as z from 'zod/mini';
 import {
-  authStateOf,
   checkPage,
   cookiePolicyOf,
   isNavigation,
@@ -8,19 +6,13 @@ import {
   refuseCrossSiteForm,
   type Scheme,
 } from '../auth/index.ts';
-import { body } from '../binder/index.ts';
-import {
-  checkOptions,
-  type HttpRequest,
-  orUnavailable,
-  type Principal,
-  reply,
-} from '../http/index.ts';
+import { checkOptions, type Principal, reply } from '../http/index.ts';
 import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf } from '../schemes/session/index.ts';
 import { checkMethod, endSessions, UNCACHED } from './current-session.ts';
 import { logoutDocs } from './docs.ts';
 import { familiesOf } from './refresh-families.ts';
+import { refreshLogoutRoute } from './refresh-logout.ts';
 
 interface LogoutOptions {
   /** A `session()` scheme, or a JWT scheme with the `session` or `cookie` option. */
@@ -35,7 +27,7 @@ interface LogoutOptions {
 
 /**
  * A route that ends the caller's session and clears its cookie. It also succeeds without a session.
- * If the scheme has refresh tokens, `{ refreshToken }` in the body can name the session too.
+ * If the scheme has refresh tokens, the route needs the access token, or `{ refreshToken }` in the body.
  *
  * @example
  * logoutRoute('POST /logout', { scheme: browser });
@@ -55,24 +47,14 @@ export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: Log
   const { nextPage = policy?.loginPage ?? '/' } = options;
   checkPage(`${owner}: nextPage`, nextPage);
   const families = familiesOf(scheme);
-
-  async function endFamily(refreshToken: string, request: HttpRequest): Promise<void> {
-    const family = await orUnavailable(() => families?.find(refreshToken, request));
-    if (!family || 'refused' in family) return;
-    await orUnavailable(family.end);
-    const reason = 'logged out with a refresh token';
-    authStateOf(request).decision = { scheme: scheme.name, principal: family.record.id, reason };
-  }
+  if (families) return refreshLogoutRoute(key, scheme, families, options);
 
   const logout = route(key, {
     uses: options.uses,
     rateLimit: options.rateLimit as RateLimits<unknown>,
     auth: [scheme, 'anonymous'],
     docs: logoutDocs(policy !== undefined),
-    args: families
-      ? { refreshToken: body('refreshToken', z.optional(z.string('Expected text'))) }
-      : {},
-    async handler({ refreshToken }, { request, principal }) {
+    async handler(_, { request, principal }) {
       const sent = presented(request, scheme.source);
       if (principal) await endSessions(scheme, sent, true);
       else if (policy) {
@@ -82,13 +64,11 @@ export function logoutRoute(key: `${'POST' | 'DELETE'} /${string}`, options: Log
         // must end.
         if (sent.length > 1) await endSessions(scheme, sent, false);
       }
-      if (typeof refreshToken === 'string') await endFamily(refreshToken, request);
       const cookies = policy && sent.length > 0 ? [policy.setCookie('', 0)] : [];
       const isPageLoad = policy && isNavigation(request);
       const headers = isPageLoad ? { ...UNCACHED, location: nextPage } : UNCACHED;
       return reply(undefined, { status: isPageLoad ? 303 : undefined, headers, cookies });
     },
   });
-  const actions = families ? (['GetItem', 'DeleteItem'] as const) : (['DeleteItem'] as const);
-  return withBuiltInUses(logout, { stores: [[scheme.description.store, actions]] });
+  return withBuiltInUses(logout, { stores: [[scheme.description.store, ['DeleteItem']]] });
 }

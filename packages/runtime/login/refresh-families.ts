@@ -10,6 +10,8 @@ import {
 
 const FORMAT = /^gbr1\.([\w-]{43})\.([\w-]{43})$/;
 
+export const isRefreshToken = (text: string) => FORMAT.test(text);
+
 /** The live session to which a refresh token belongs, whether or not that token is spent. */
 export interface Family extends LiveSession {
   readonly familySecret: string;

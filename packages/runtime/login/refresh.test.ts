@@ -116,14 +116,23 @@ describe('the session', () => {
 
   test('ends by a logout with the refresh token, after the access token has expired', async () => {
     const app = inMemory();
-    const { refreshToken } = await app.issue();
+    const tokens = await app.issue();
+    const { refreshToken } = tokens;
     skipSeconds(901);
-    for (const json of [undefined, {}, { refreshToken: 'other' }, { refreshToken }])
-      expect((await app.call('POST /logout', { json })).status).toBe(204);
-    expect(app.events.at(-1)).toMatchObject({
-      principal: app.account.id,
-      reason: 'logged out with a refresh token',
-    });
+    const logOut = async (json, headers = {}) => {
+      const response = await app.call('POST /logout', { json, headers });
+      return response.status === 401 ? response.json.code : response.status;
+    };
+    expect([
+      await logOut(undefined),
+      await logOut({ refresh_token: refreshToken }),
+      await logOut({ refreshToken: tokens.token }),
+      await logOut({}, bearer(tokens)),
+    ]).toEqual([...Array(2).fill('missing_credentials'), ...Array(2).fill('invalid_credentials')]);
+    app.events.length = 0;
+    expect(await logOut({ refreshToken }, bearer(tokens))).toBe(204);
+    expect(app.events).toMatchObject([{ principal: app.account.id, reason: 'logged out' }]);
+    expect(await logOut({ refreshToken })).toBe(204);
     expect((await app.refresh({ refreshToken })).status).toBe(401);
   });
 });
