@@ -144,6 +144,38 @@ test("with Powertools' own onError hook, a refused retry frees the key", () => {
   ]);
 });
 
+test('two issuers under one scheme name are two callers, and a retry has its own live headers', async () => {
+  const app = `
+    import { createApi, route } from 'gatebind';
+    import { dynamoRateLimit } from 'gatebind/dynamodb';
+    import { hmacJwt } from 'gatebind/jwt';
+    import { idempotent } from './idempotent.ts';
+    const auth = ['a', 'b'].map((issuer) => hmacJwt({ secret: issuer.repeat(32), issuer, audience: 'x' }));
+    export const api = createApi({
+      cors: { origins: ['https://a.example', 'https://b.example'] },
+      routes: [
+        route('GET /tokens', { auth: 'public', handler: () => Promise.all(auth.map((one) => one.issue({ id: '1' }))) }),
+        route('POST /', {
+          auth,
+          use: [idempotent],
+          rateLimit: dynamoRateLimit({ name: 'n', limit: 9, windowSeconds: 366 * 86_400 }),
+          handler: (_, { principal }) => principal.claims.iss,
+        }),
+      ],
+    });`;
+  const { url } = await startDev(project({ ...RECIPE, 'two.ts': app }).cwd, 'two.ts');
+  const [a, b] = await (await fetch(`${url}/tokens`)).json();
+  const send = async ({ token }, origin) => {
+    const sent = { authorization: `Bearer ${token}`, 'idempotency-key': 'k', origin };
+    const response = await fetch(url, { method: 'POST', headers: sent });
+    const header = (name) => response.headers.get(name)?.replace(/;t=.*/, '');
+    return [await response.json(), header('access-control-allow-origin'), header('ratelimit')];
+  };
+  expect(await send(a, 'https://a.example')).toEqual(['a', 'https://a.example', '"n";r=8']);
+  expect(await send(a, 'https://b.example')).toEqual(['a', 'https://b.example', '"n";r=7']);
+  expect(await send(b, 'https://c.example')).toEqual(['b', undefined, '"n";r=8']);
+});
+
 test('without its table, a request is a 503', () => {
   const setup = { 'gatebind.local.ts': "process.env.IDEMPOTENCY_TABLE = 'missing';" };
   expect(run([{}], setup)).toEqual(['service_unavailable']);
