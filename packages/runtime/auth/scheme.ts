@@ -28,8 +28,6 @@ export interface Grant extends Omit<Principal<unknown>, 'scheme'> {
   readonly expiresAt?: number | undefined;
   /** Where a fixed key's secret was read from. */
   readonly origin?: string | undefined;
-  /** Tells an API key from its holder's other keys. It is not a secret. */
-  readonly keyId?: string | undefined;
 }
 
 /**

@@ -248,6 +248,8 @@ test('two limits count apart in every instance, unless they are given one name',
   expect(await inTurn(serve(routesOf(all).reverse()).call, ...lines)).toEqual([
     429, 429, 429, 429, 429, 429, 429, 200,
   ]);
+  const both = { auth: [partner], rateLimit: plans.map(limit), handler };
+  expect(await inTurn(serve([route('GET /', both)]).call, 'GET /', 'GET /')).toEqual([200, 429]);
   expect(() => serve(routesOf([{ name: 'a' }, { name: 'a', limit: 2 }]))).toThrow(
     'Give each its own name',
   );
@@ -339,11 +341,11 @@ test.each(KINDS)(
     const call = (verdict) => behind(api.handler, kind, 'GET /a', headers, verdict);
     expect((await call(result)).json).toMatchObject({ id: 'acme', keyId });
     expect([(await call(result)).status, keys.calls]).toEqual([429, []]);
-    // An earlier release's verdict has no keyId, so the handler reads the key again.
+    // An earlier release's verdict has no keyId. The handler may have no access to the keys' table.
     const released = {
       context: { gatebind: result.context.gatebind.replace(`,"keyId":"${keyId}"`, '') },
     };
-    expect([(await call(released)).status, keys.calls.length]).toEqual([429, 1]);
+    expect([(await call(released)).json.keyId, keys.calls]).toEqual(['acme', []]);
   },
 );
 

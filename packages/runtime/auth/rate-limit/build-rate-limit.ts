@@ -38,20 +38,20 @@ export function buildRateLimit(
 
 /**
  * Two unnamed limits with equal options have one default name, yet must count apart. Each then adds its
- * first route in key order to its name, which every instance and deployment works out alike.
+ * place on its first route, in key order, to its name, which every instance and deployment works out alike.
  */
 const nameAll: RateLimit['nameAll'] = (routes) => {
-  const firstRoutes = new Map<Limiter, string>();
+  const firstPlaces = new Map<Limiter, string>();
   for (const { key, rateLimits } of routes.toSorted((a, b) => (a.key < b.key ? -1 : 1))) {
-    for (const limiter of limitersOf(rateLimits))
-      firstRoutes.set(limiter, firstRoutes.get(limiter) ?? key);
+    for (const [index, limiter] of limitersOf(rateLimits).entries())
+      firstPlaces.set(limiter, firstPlaces.get(limiter) ?? `${key} ${index}`);
   }
-  const all = [...firstRoutes.keys()];
-  for (const [limiter, key] of firstRoutes) {
+  const all = [...firstPlaces.keys()];
+  for (const [limiter, place] of firstPlaces) {
     const { defaultName } = limiter;
     const hasTwin = all.some((other) => other !== limiter && other.defaultName === defaultName);
     if (defaultName && hasTwin)
-      limiter.description.name = `${defaultName}-${hashSecret(key).slice(0, 8)}`;
+      limiter.description.name = `${defaultName}-${hashSecret(place).slice(0, 8)}`;
   }
   for (const limiter of all) for (const other of all) limiter.isSameAs(other);
 };

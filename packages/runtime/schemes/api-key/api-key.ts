@@ -24,6 +24,8 @@ export interface NewApiKey extends Identity {
 /** A key as its store records it. Times are in epoch milliseconds. */
 export interface ApiKeyRecord extends Omit<Grant, 'origin'> {
   readonly revokedAt?: number | undefined;
+  /** Becomes the principal's `keyId`, if it is text. It must not be a secret. */
+  readonly keyId?: unknown;
 }
 
 export interface ApiKeyStore extends Store {
@@ -76,10 +78,8 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
     const verdict = await toPrincipal(grant);
     if ('refused' in verdict) return verdict;
     const principal = { ...verdict.principal, keyId };
-    return {
-      principal,
-      grant: fixed?.toContextGrant(verdict.grant) ?? { ...verdict.grant, keyId },
-    };
+    const withId = { ...verdict.grant, keyId };
+    return { principal, grant: fixed?.toContextGrant(verdict.grant) ?? withId };
   }
 
   async function verify(key: string): Promise<Verdict> {
@@ -106,11 +106,10 @@ export function apiKey(options: ApiKeyOptions<Schema, string>): Scheme {
       claims: options.claims,
     },
     verify,
-    resume(grant, _, key) {
+    resume(grant: Grant & { readonly keyId?: string }, _, key) {
       const own = fixed ? fixed.fromContextGrant(grant, key) : grant;
-      // A gateway may have cached the grant of an earlier release, which has no `keyId`.
-      const keyId = fixed ? grant.id : grant.keyId;
-      return own && keyId ? accept(own, keyId) : verify(key);
+      // The grant of an earlier release's authorizer has no `keyId`.
+      return own ? accept(own, grant.keyId ?? grant.id) : verify(key);
     },
   };
   declare<DeclaredScheme>({
