@@ -55,7 +55,7 @@ test("gatebind routes shows the partners' limit", () => {
   const routes = (...flags) =>
     runNode(['dist/tools/cli/main.js', 'routes', 'examples/invoices/app.ts', ...flags]).stdout;
   expect(routes()).toMatch(
-    /^GET \/invoices .* function per 60 s by apiKey .*gatebind-rate-limits: UpdateItem/m,
+    /^GET \/invoices .* partners per 60 s by apiKey .*gatebind-rate-limits: UpdateItem/m,
   );
   expect(
     JSON.parse(routes('--json')).routes.find(({ path }) => path === '/invoices').rateLimits,

@@ -64,7 +64,7 @@ export function createApi(options: ApiOptions): Api {
   const { routes: given, authorizer = {}, cors, head = false, docs, ...httpOptions } = options;
   if (!Array.isArray(given) || !given.every((one) => one?.plan)) {
     throw new TypeError(
-      "createApi() needs routes: a list of what route() gives, or a group's route(). Spread a version() into the list.",
+      "createApi() needs routes: a list of what route() gives, or a group's route(). Spread a list of routes into it, as in ...oidcRoutes() or ...version().",
     );
   }
   checkAuthorizerOptions('createApi(): authorizer', authorizer);

@@ -304,7 +304,7 @@ test.each([
     'does not inherit "GET /b"',
   ],
   [() => version('v2', { inherits: v1 }), 'start with "/"'],
-  [() => createApi({ routes: [v1] }), 'Spread a version'],
+  [() => createApi({ routes: [v1] }), 'Spread a list of routes'],
 ])('mistake %# throws at start-up', (declare, message) => {
   expect(declare).toThrow(message);
 });

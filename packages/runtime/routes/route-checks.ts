@@ -1,6 +1,6 @@
 import { checkPolicies, schemesIn } from '../auth/index.ts';
 import { checkBindOptions, type Input, mapShape, type Plan } from '../binder/index.ts';
-import { checkFlags, checkList, checkResponders, type TemplatePart } from '../http/index.ts';
+import { checkFlags, checkResponders, type TemplatePart } from '../http/index.ts';
 import type { Definition, Shared } from './definition.ts';
 import { checkUses } from './uses.ts';
 
@@ -23,16 +23,16 @@ export function checkShared(owner: string, options: Shared): void {
   }
   // gatebind's own middlewares would run without the authorizer's knowledge, or respond twice.
   const own = use.find(({ name }) => name?.startsWith('gatebind-'));
-  if (own)
+  if (own) {
+    const instead =
+      own.name === 'gatebind-rate-limit' ? 'rateLimit option does' : 'other options do';
+    throw new TypeError(`${owner}: use cannot hold ${own.name}. The route's ${instead} its job.`);
+  }
+  if (![rateLimit].flat().every((one) => one?.enforceAll)) {
     throw new TypeError(
-      `${owner}: use cannot hold ${own.name}. The route's other options do its job.`,
+      `${owner}: rateLimit must be what dynamoRateLimit() from gatebind/dynamodb gives, or a list of such limits.`,
     );
-  checkList(
-    `${owner}: rateLimit`,
-    [rateLimit].flat(),
-    'enforceAll',
-    'what dynamoRateLimit() gives, or one such value',
-  );
+  }
   checkUses(owner, options.uses);
   checkBindOptions(owner, options);
   checkResponders(owner, options);

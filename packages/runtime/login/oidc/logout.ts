@@ -1,10 +1,10 @@
 import { isNavigation, withQuery } from '../../auth/index.ts';
 import { Problem, reply, responseStateOf, toReply } from '../../http/index.ts';
-import type { Route, Uses } from '../../routes/index.ts';
+import type { Route } from '../../routes/index.ts';
 import { UNCACHED } from '../current-session.ts';
 import { logoutRoute } from '../logout-route.ts';
 import { oidcDocs } from './docs.ts';
-import type { OidcSettings } from './options.ts';
+import type { OidcOptions, OidcSettings } from './options.ts';
 import type { Connection, Provider } from './provider.ts';
 
 const COGNITO_ISSUER = /^https:\/\/(issuer-)?cognito-idp\.[\w-]+\.amazonaws\./;
@@ -13,10 +13,10 @@ const COGNITO_ISSUER = /^https:\/\/(issuer-)?cognito-idp\.[\w-]+\.amazonaws\./;
 export function providerLogoutRoute(
   settings: OidcSettings,
   provider: Provider,
-  uses: Uses | undefined,
+  { uses, rateLimit }: Pick<OidcOptions, 'uses' | 'rateLimit'>,
 ): Route {
   const key = `POST ${settings.prefix}/logout` as `POST /${string}`;
-  const local = logoutRoute(key, { scheme: settings.scheme, ...(uses && { uses }) });
+  const local = logoutRoute(key, { scheme: settings.scheme, uses, rateLimit });
 
   const handler: Route['definition']['handler'] = async (args, context) => {
     const { request } = context;

@@ -71,7 +71,7 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
   return [
     withBuiltInUses(login, { stores: [], runsUserCode: use !== undefined }),
     signsIn,
-    ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, uses)] : []),
+    ...(postLogoutRedirectUri ? [providerLogoutRoute(settings, provider, options)] : []),
   ];
 }
 

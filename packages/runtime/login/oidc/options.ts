@@ -7,6 +7,7 @@ import {
   type HttpRequest,
   isStringList,
   joinPaths,
+  type Principal,
 } from '../../http/index.ts';
 import type { RateLimits, Route, Uses } from '../../routes/index.ts';
 import { loginOf } from '../../schemes/session/index.ts';
@@ -59,8 +60,8 @@ export interface OidcOptions {
   readonly use?: Route['definition']['use'];
   /** Any other DynamoDB actions that `verify` or a middleware calls, as on any route. */
   readonly uses?: Uses;
-  /** The result of `dynamoRateLimit()`, for the login and callback routes. It counts by address. */
-  readonly rateLimit?: RateLimits<undefined>;
+  /** The result of `dynamoRateLimit()`, for each of the routes. A sign-in is two requests. */
+  readonly rateLimit?: RateLimits<Principal | undefined>;
 }
 
 const OPTIONS = [
@@ -106,7 +107,7 @@ export function oidcSettings(path: string, options: OidcOptions) {
     ...{ prefix, scheme, start, policy, verify, userInfo, allowBareSub, homePage, timeoutMs },
     clientAuthentication,
     scopes: [...new Set(['openid', ...scopes])],
-    issuer: urlSetting('issuer', options.issuer, /[?#]/),
+    issuer: urlSetting('issuer', options.issuer, /[?#]/, checkIssuer),
     clientId: textSetting('clientId', options.clientId),
     clientSecret: hasSecret ? textSetting('clientSecret', options.clientSecret) : undefined,
     redirectUri: urlSetting('redirectUri', options.redirectUri, /#/),
@@ -125,14 +126,36 @@ function textSetting(option: string, setting: Setting<unknown>): () => Promise<s
   });
 }
 
-function urlSetting(option: string, setting: Setting<unknown>, forbidden: RegExp) {
+function urlSetting(
+  option: string,
+  setting: Setting<unknown>,
+  forbidden: RegExp,
+  check = (url: string) => url,
+) {
   return checkedSetting(setting, (url) => {
     const isPlain = typeof url === 'string' && /^https?:\/\/[^/@]+(\/|$)/.test(url);
-    if (isPlain && /^[!-~]+$/.test(url) && isSecureUrl(url) && !forbidden.test(url)) return url;
+    if (isPlain && /^[!-~]+$/.test(url) && isSecureUrl(url) && !forbidden.test(url))
+      return check(url);
     throw new TypeError(
       `${OWNER}: ${option} must be a full https URL, with no password${option === 'issuer' ? ', query' : ''} or fragment. Only a loopback address may use http.`,
     );
   });
+}
+
+/** Refuses two common mistakes that would pass every local run, since a stand-in does no discovery. */
+function checkIssuer(url: string): string {
+  if (url.includes('/.well-known/')) {
+    throw new TypeError(
+      `${OWNER}: issuer is the provider's iss. Remove /.well-known/ and what follows it.`,
+    );
+  }
+  const alias = /^https:\/\/login\.microsoftonline\.com\/(common|organizations|consumers)\//.exec(
+    url,
+  );
+  if (!alias) return url;
+  throw new TypeError(
+    `${OWNER}: no Entra token has the issuer "${alias[1]}". Write your tenant's id in its place, or {tenantid} for any tenant.`,
+  );
 }
 
 function parametersSetting(given: object): () => Promise<Record<string, string>> {

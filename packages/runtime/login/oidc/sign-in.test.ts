@@ -227,6 +227,11 @@ test.each([
   [{ issuer: 'http://login.example.com' }, 'issuer must be a full https URL'],
   [{ issuer: 'https://login.example.com?tenant=1' }, 'issuer must be'],
   [{ issuer: 'https://me:pw@login.example.com' }, 'issuer must be'],
+  [
+    { issuer: 'https://login.example.com/.well-known/openid-configuration' },
+    'Remove /.well-known/',
+  ],
+  [{ issuer: 'https://login.microsoftonline.com/common/v2.0' }, 'or {tenantid} for any tenant'],
   [{ redirectUri: '/auth/callback' }, 'redirectUri must be a full https URL'],
   [{ postLogoutRedirectUri: '/' }, 'postLogoutRedirectUri must be'],
   [{ clientId: undefined }, 'clientId must be a string'],

@@ -12,7 +12,8 @@ export function requestLine(served: RequestLog, entry: LogEntry | undefined): st
   const how = authorizer === 'cached' ? ' [authorizer cached]' : '';
   const status = paint(response.status < 400 ? 'green' : 'red', String(response.status));
   const line = `${request.method} ${request.path}${how}`;
-  if (response.status < 400) return `${status} ${printable(line)}`;
+  // A refusal may be a redirect to the login page, which still has a log entry.
+  if (response.status < 400 && !entry) return `${status} ${printable(line)}`;
   const by = refusal === undefined ? 'handler' : authorizer ? 'authorizer' : 'gateway';
   const why = entry ? `${entry.code}: ${entry.reason}${fieldErrors(served)}` : unexplained(served);
   // Further lines, from a stack trace, are indented so that none looks like another request.

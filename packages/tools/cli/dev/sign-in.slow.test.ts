@@ -121,6 +121,20 @@ test('Deny, a user whom verify refuses, and a mistake in the form each say what 
   expect((await fetch(elsewhere, { redirect: 'manual' })).status).toBe(400);
 });
 
+test('a wrong redirectUri is warned of, and a refusal that redirects is logged with its reason', async () => {
+  const mistaken = app
+    .replace('/prod/google/callback', '/prod/callback')
+    .replace("cookie: 'sid'", "cookie: 'sid', loginPage: '/goodbye'");
+  const { url, printed } = await startDev(project({ ...files, 'app.ts': mistaken }).cwd, 'app.ts');
+  const page = await newPage();
+  await page.goto(`${url}/google/login`);
+  await printed(
+    'The path of redirectUri is /prod/callback, but the callback route is /google/callback',
+  );
+  await press(page, 'Deny');
+  await printed('303 GET /google/callback  handler: provider_refused');
+});
+
 test("the example's users are picked from its setup file", async () => {
   const { url } = await startDev('.', 'examples/invoices/app.ts');
   const page = await newPage();

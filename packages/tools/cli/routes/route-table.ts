@@ -42,8 +42,8 @@ function cellsOf(route: RouteSummary): string[] {
 
 function limitCell({ rateLimits = [] }: RouteSummary): string {
   const cells = rateLimits.map(
-    ({ limit, windowSeconds, by, failOpen }) =>
-      `${limit} per ${windowSeconds} s by ${by}${failOpen ? ', fails open' : ''}`,
+    ({ name, limit, windowSeconds, by, failOpen }) =>
+      `${limit === 'function' ? name : limit} per ${windowSeconds} s by ${by}${failOpen ? ', fails open' : ''}`,
   );
   return cells.join(' + ') || 'none';
 }

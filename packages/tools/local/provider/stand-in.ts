@@ -24,10 +24,12 @@ const ownProvider = once(() => startProvider({ isAppUrl: isOnThisMachine }));
  */
 export function replaceProvider(declared: DeclaredProvider, origins?: LocalOrigins): void {
   const { prefix } = declared;
+  const checkOnce = once(() => warnOfWrongCallback(declared));
   declared.standIn(async (request) => {
     // The made-up issuers differ by prefix, so that two providers' users keep different ids.
     const issuer = await declared.issuer().catch(() => `https://issuer.invalid${prefix}`);
     if (isOnThisMachine(issuer)) return undefined;
+    await checkOnce();
     const base = standInUrl(origins?.providerOrigin ?? (await ownProvider()), issuer);
     const origin = originOf(request) ?? origins?.origin ?? 'http://localhost';
     return {
@@ -37,6 +39,15 @@ export function replaceProvider(declared: DeclaredProvider, origins?: LocalOrigi
       postLogoutRedirectUri: origin + (await pathAfterLogout(declared)),
     };
   });
+}
+
+/** The stand-in replaces `redirectUri`, so a wrong path would otherwise show only once deployed. */
+async function warnOfWrongCallback({ prefix, redirectUri }: DeclaredProvider): Promise<void> {
+  const path = URL.parse(await redirectUri().catch(() => ''))?.pathname;
+  if (path === undefined || path.endsWith(`${prefix}/callback`)) return;
+  console.warn(
+    `The path of redirectUri is ${path}, but the callback route is ${prefix}/callback. Unless a proxy rewrites the path, a deployed sign-in will fail.`,
+  );
 }
 
 /** A flow's cookie belongs to one host name, so the callback must be on the host of the login. */
