@@ -1,6 +1,6 @@
-import { presented, type Scheme } from '../auth/index.ts';
+import { cookiePolicyOf, presented, type Scheme } from '../auth/index.ts';
 import type { HttpRequest } from '../http/index.ts';
-import { loginOf } from '../schemes/session/index.ts';
+import { type Login, type LoginIdentity, loginOf } from '../schemes/session/index.ts';
 
 /** A response that contains a token, or depends on a token, must not be cached. */
 export const UNCACHED = { 'cache-control': 'no-store' };
@@ -25,6 +25,18 @@ export async function endSessions(
     const sessionId = await login?.sessionIdOf?.(credential, isAccepted);
     if (sessionId) await login?.sessions?.end(sessionId);
   }
+}
+
+/** Issues a credential for a caller who has just logged in with this request. */
+export async function startSession(
+  scheme: Scheme,
+  start: NonNullable<Login['start']>,
+  caller: LoginIdentity,
+  request: HttpRequest,
+) {
+  // The new cookie replaces the old cookie, after which nobody could end the old session.
+  if (cookiePolicyOf(scheme)) await endSessions(scheme, presented(request, scheme.source), false);
+  return start({ ...caller, userAgent: request.headers.all('user-agent')[0] });
 }
 
 export function checkMethod(owner: string, key: string, methods: readonly string[]): void {

@@ -1,28 +1,21 @@
 import * as z from 'zod/mini';
 import {
-  type AuthDecision,
-  authStateOf,
   checkPage,
   cookiePolicyOf,
   isNavigation,
-  presented,
   refuseCrossSiteForm,
   type Scheme,
   sameSiteTarget,
   withQuery,
 } from '../auth/index.ts';
 import { body, query } from '../binder/index.ts';
-import {
-  checkOptions,
-  type HttpRequest,
-  reply,
-  responseStateOf,
-  toProblem,
-} from '../http/index.ts';
+import { checkOptions, type HttpRequest, reply, responseStateOf } from '../http/index.ts';
 import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf } from '../schemes/session/index.ts';
-import { checkMethod, endSessions, UNCACHED } from './current-session.ts';
+import { checkMethod, endSessions, startSession, UNCACHED } from './current-session.ts';
+import { audited } from './decision.ts';
 import { loginDocs } from './docs.ts';
+import { optionalText, requiredText } from './fields.ts';
 import { type AttemptOptions, passwordAttempt } from './password-attempt.ts';
 
 interface LoginOptions extends AttemptOptions {
@@ -67,19 +60,15 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
   checkPage(`${owner}: homePage`, homePage);
   const attempt = passwordAttempt(owner, options, scheme);
   const policy = cookiePolicyOf(scheme);
-  const text = z
-    .string({ error: ({ input }) => (input === undefined ? 'Required' : 'Expected text') })
-    .check(z.maxLength(1024, 'More than 1,024 characters'));
-  const target = z.optional(z.string('Expected text'));
+  const text = requiredText().check(z.maxLength(1024, 'More than 1,024 characters'));
+  const target = optionalText();
 
   const logIn = async (username: string, password: string, request: HttpRequest) => {
     const { caller, confirm } = await attempt(username, password, request);
     // The account may have changed during the slow hash. Check before creating the session, because
     // under `maxSessions` that ends an older session, which cannot be undone.
     await confirm();
-    // The new cookie replaces the old cookie, after which nobody could end the old session.
-    if (policy) await endSessions(scheme, presented(request, scheme.source), false);
-    const issued = await start({ ...caller, userAgent: request.headers.all('user-agent')[0] });
+    const issued = await startSession(scheme, start, caller, request);
     // A `revokeAll` that ran just before the session was stored has missed it, so check again.
     await confirm().catch(async (error: unknown) => {
       await endSessions(scheme, [issued.token], true);
@@ -104,12 +93,10 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
       posted: body('next', target),
       linked: query('next', target),
     },
-    async handler({ username, password, posted, linked }, { request }) {
+    handler({ username, password, posted, linked }, { request }) {
       const isPageLoad = policy !== undefined && isNavigation(request);
       const next = sameSiteTarget(posted || linked, request, policy?.trustedOrigins ?? []);
-      const decision: AuthDecision = { scheme: scheme.name, reason: 'logged in' };
-      authStateOf(request).decision = decision;
-      try {
+      return audited(request, { scheme: scheme.name, reason: 'logged in' }, async () => {
         // Prevents login CSRF: another site signing a visitor in to an account that it controls.
         if (policy) refuseCrossSiteForm(request, policy.trustedOrigins);
         const { loginPage } = policy ?? {};
@@ -128,10 +115,7 @@ export function loginRoute(key: `POST /${string}`, options: LoginOptions): Route
         }
         const secret = policy ? { csrfToken: policy.csrfTokenOf(token) } : { token, refreshToken };
         return reply({ id, ...secret, expiresAt, next }, { headers: UNCACHED, cookies });
-      } catch (error) {
-        decision.failure = toProblem(error);
-        throw error;
-      }
+      });
     },
   });
   const stores = [

@@ -1,11 +1,12 @@
-import * as z from 'zod/mini';
-import { type AuthDecision, authStateOf, presented, type Scheme } from '../auth/index.ts';
+import { type AuthDecision, presented, type Scheme } from '../auth/index.ts';
 import { body } from '../binder/index.ts';
-import { type HttpRequest, orUnavailable, Problem, reply, toProblem } from '../http/index.ts';
+import { type HttpRequest, orUnavailable, Problem, reply } from '../http/index.ts';
 import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { loginOf } from '../schemes/session/index.ts';
 import { UNCACHED } from './current-session.ts';
+import { audited } from './decision.ts';
 import { refreshLogoutDocs } from './docs.ts';
+import { optionalText } from './fields.ts';
 import { type Families, isRefreshToken } from './refresh-families.ts';
 
 /**
@@ -51,16 +52,12 @@ export function refreshLogoutRoute(
     uses,
     rateLimit,
     docs: refreshLogoutDocs(),
-    args: { refreshToken: body('refreshToken', z.optional(z.string('Expected text'))) },
+    args: { refreshToken: body('refreshToken', optionalText()) },
     async handler({ refreshToken = '' }, { request }) {
-      const decision: AuthDecision = { scheme: scheme.name, reason: 'the session had ended' };
-      authStateOf(request).decision = decision;
-      try {
-        await orUnavailable(() => logOut(refreshToken, request, decision));
-      } catch (error) {
-        decision.failure = toProblem(error);
-        throw error;
-      }
+      const decision = { scheme: scheme.name, reason: 'the session had ended' };
+      await audited(request, decision, () =>
+        orUnavailable(() => logOut(refreshToken, request, decision)),
+      );
       return reply(undefined, { headers: UNCACHED });
     },
   });

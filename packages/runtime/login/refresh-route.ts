@@ -1,10 +1,10 @@
-import * as z from 'zod/mini';
-import { type AuthDecision, authStateOf } from '../auth/index.ts';
 import { body } from '../binder/index.ts';
 import { checkOptions, reply, toProblem } from '../http/index.ts';
 import { type RateLimits, type Route, route, type Uses, withBuiltInUses } from '../routes/index.ts';
 import { checkMethod, UNCACHED } from './current-session.ts';
+import { audited } from './decision.ts';
 import { refreshDocs } from './docs.ts';
+import { requiredText } from './fields.ts';
 import { type ExchangeOptions, refreshExchange } from './refresh-exchange.ts';
 
 interface RefreshOptions extends ExchangeOptions {
@@ -36,9 +36,6 @@ export function refreshRoute(key: `POST /${string}`, options: RefreshOptions): R
   checkMethod(owner, key, ['POST']);
   const exchange = refreshExchange(owner, options);
   const { scheme, verify, use, uses, rateLimit } = options;
-  const text = z.string({
-    error: ({ input }) => (input === undefined ? 'Required' : 'Expected text'),
-  });
 
   const refresh = route(key, {
     auth: 'public',
@@ -46,16 +43,15 @@ export function refreshRoute(key: `POST /${string}`, options: RefreshOptions): R
     uses,
     rateLimit,
     docs: refreshDocs(),
-    args: { refreshToken: body('refreshToken', text) },
+    args: { refreshToken: body('refreshToken', requiredText()) },
     async handler({ refreshToken }, { request }) {
-      const decision: AuthDecision = { scheme: scheme.name };
-      authStateOf(request).decision = decision;
-      try {
-        return reply(await exchange(refreshToken, request, decision), { headers: UNCACHED });
-      } catch (error) {
-        decision.failure = toProblem(error);
-        throw decision.failure;
-      }
+      const tokens = await audited(request, { scheme: scheme.name }, (decision) =>
+        exchange(refreshToken, request, decision),
+      ).catch((error: unknown) => {
+        // The app's error mappers are not given an error from signing the token.
+        throw toProblem(error);
+      });
+      return reply(tokens, { headers: UNCACHED });
     },
   });
   const stores = [[scheme.description.store, ['GetItem', 'UpdateItem', 'DeleteItem']]] as const;

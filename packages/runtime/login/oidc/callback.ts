@@ -2,7 +2,6 @@ import {
   type AuthDecision,
   authStateOf,
   isNavigation,
-  presented,
   sameSiteTarget,
   toGrant,
   withQuery,
@@ -16,7 +15,7 @@ import {
   toProblem,
 } from '../../http/index.ts';
 import { html } from '../../results/index.ts';
-import { endSessions, UNCACHED } from '../current-session.ts';
+import { startSession, UNCACHED } from '../current-session.ts';
 import type { AuthorizationResponse } from './exchange.ts';
 import { type Flow, resumeFlow, setsOneCookie } from './flow.ts';
 import { qualifiedId } from './issuers.ts';
@@ -35,7 +34,12 @@ const HOP = 'same_site';
 export function callbackHandler(settings: OidcSettings, provider: Provider) {
   const { prefix, scheme, policy } = settings;
 
-  async function signIn(flow: Flow, answer: AuthorizationResponse, request: HttpRequest) {
+  async function signIn(
+    flow: Flow,
+    answer: AuthorizationResponse,
+    request: HttpRequest,
+    decision: AuthDecision,
+  ) {
     const connection = await provider.connect(request);
     const { claimsFor } = await import('./exchange.ts');
     const claims = await orUnavailable(() =>
@@ -43,7 +47,6 @@ export function callbackHandler(settings: OidcSettings, provider: Provider) {
     );
     const id = qualifiedId(connection.metadata.issuer, claims);
     const { sub } = claims;
-    const decision = authStateOf(request).decision ?? {};
     decision.principal = id;
     const caller = toGrant(
       OWNER,
@@ -53,10 +56,7 @@ export function callbackHandler(settings: OidcSettings, provider: Provider) {
     if (caller.id === sub) await checkBareSub(settings);
     decision.principal = caller.id;
     decision.reason = `signed in with ${claims.iss}`;
-    // The new cookie replaces the old cookie, after which nobody could end the old session.
-    await endSessions(scheme, presented(request, scheme.source), false);
-    const userAgent = request.headers.all('user-agent')[0];
-    const { cookies } = await settings.start({ ...caller, userAgent });
+    const { cookies } = await startSession(scheme, settings.start, caller, request);
     return { cookies, home: settings.homePage ?? rootOf(connection.redirectUri, prefix) };
   }
 
@@ -73,7 +73,7 @@ export function callbackHandler(settings: OidcSettings, provider: Provider) {
     try {
       flow = resumeFlow(prefix, answer.state, request);
       next = sameSiteTarget(flow.next, request, policy.trustedOrigins);
-      const { cookies, home } = await signIn(flow, answer, request);
+      const { cookies, home } = await signIn(flow, answer, request, decision);
       return reply(undefined, {
         status: 303,
         headers: { ...PRIVATE, location: next ?? home },

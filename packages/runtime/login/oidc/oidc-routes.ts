@@ -1,8 +1,8 @@
-import * as z from 'zod/mini';
 import type { DeclaredProvider } from '../../auth/index.ts';
 import { query } from '../../binder/index.ts';
 import { group, type Route, type WithSignIn, withBuiltInUses } from '../../routes/index.ts';
 import { declare, referenceOf } from '../../settings/index.ts';
+import { optionalText } from '../fields.ts';
 import { callbackHandler } from './callback.ts';
 import { oidcDocs } from './docs.ts';
 import { providerLogoutRoute } from './logout.ts';
@@ -32,7 +32,7 @@ export function oidcRoutes(prefix: `/${string}`, options: OidcOptions): Route[] 
   const provider = providerOf(settings);
   const finish = callbackHandler(settings, provider);
   const docs = oidcDocs(settings.policy.sameSite === 'Strict');
-  const text = z.optional(z.string('Expected text'));
+  const text = optionalText();
   const { use, uses, rateLimit } = options;
   const open = group(prefix, { auth: 'public', use, uses, rateLimit });
 
