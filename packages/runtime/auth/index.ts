@@ -35,6 +35,7 @@ export {
   refuseKeyBound,
   refuseOtherPurpose,
 } from './claims/token-kind.ts';
+export { clientAuthorization } from './client-authorization.ts';
 export {
   challengeFor,
   headerSource,

@@ -1,6 +1,7 @@
 import { Fn, Names, Stack } from 'aws-cdk-lib';
 import type { CfnLogGroup, LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
+import { checkFlags } from '../../runtime/http/index.ts';
 import type { AppProps } from './app-props.ts';
 import { createLogGroup } from './functions.ts';
 
@@ -12,9 +13,8 @@ export function createAccessLogs(
   scope: Construct,
   props: AppProps & { readonly vendedAccessLogs?: boolean },
 ): LogGroup {
-  const { vendedAccessLogs = false } = props;
-  if (typeof vendedAccessLogs !== 'boolean')
-    throw new TypeError('GatebindApi: vendedAccessLogs must be true or false.');
+  const { vendedAccessLogs } = props;
+  checkFlags('GatebindApi', { vendedAccessLogs });
   const group = createLogGroup(scope, 'AccessLogs', props);
   if (!vendedAccessLogs) return group;
   // The group outlives its stack, so the stack's UUID keeps the name free for a stack made again.

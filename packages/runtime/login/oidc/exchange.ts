@@ -1,6 +1,6 @@
 // Only the callback imports this file, on first use: no other request pays for oauth4webapi.
 import * as oauth from 'oauth4webapi';
-import { mismatch } from '../../auth/index.ts';
+import { clientAuthorization, mismatch } from '../../auth/index.ts';
 import { credentialsOf, type HttpRequest } from '../../http/index.ts';
 import type { Flow } from './flow.ts';
 import { fetchKeySet, verifyIdToken } from './id-token.ts';
@@ -74,8 +74,8 @@ function clientAuthentication(
     : listed.includes('client_secret_post') && !listed.includes('client_secret_basic');
   if (isPost) return oauth.ClientSecretPost(secret);
   // The library's own method also encodes `-`, `.` and `_`, which Google does not decode.
-  const pair = [clientId, secret].map(encodeURIComponent).join(':');
-  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${btoa(pair)}`);
+  const authorization = clientAuthorization(clientId, secret);
+  return (_server, _client, _body, headers) => headers.set('authorization', authorization);
 }
 
 /** Tells a refused code, which is the browser's fault, from a wrong setting or an outage. */

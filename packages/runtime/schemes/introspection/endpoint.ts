@@ -1,3 +1,4 @@
+import { clientAuthorization } from '../../auth/index.ts';
 import { tryParseJson } from '../../http/index.ts';
 import { isSecureUrl } from '../../settings/index.ts';
 
@@ -22,12 +23,11 @@ export function checkEndpoint(url: string): string {
 export async function introspect(token: string, client: Client): Promise<TokenInfo> {
   const { url, clientId, clientSecret, timeoutMs } = client;
   const signal = AbortSignal.timeout(timeoutMs);
-  // RFC 6749, section 2.3.1: the client id and secret are each URL-encoded first.
-  const pair = [clientId, clientSecret].map(encodeURIComponent).join(':');
+  const authorization = clientAuthorization(clientId, clientSecret);
   try {
     const response = await fetch(url, {
       method: 'POST',
-      headers: { accept: 'application/json', authorization: `Basic ${btoa(pair)}` },
+      headers: { accept: 'application/json', authorization },
       body: new URLSearchParams({ token, token_type_hint: 'access_token' }),
       // Following a redirect would send the token to whichever host the redirect names.
       redirect: 'manual',
