@@ -9,7 +9,6 @@ export {
   accessBeyondDefaults,
   authActionsOf,
   declaresAccess,
-  rateLimitAccessOf,
   TABLE_ACTIONS,
   type TableAccess,
   tableAccessOf,

@@ -23,11 +23,6 @@ export function authActionsOf({ description }: Scheme, use: TableUse): readonly 
   return description.hasOwnLookUp && use.holds === 'entities' ? use.handlerActions : [];
 }
 
-/** The calls of a route's rate limits. No table's default actions include them. */
-export function rateLimitAccessOf({ rateLimits }: Route): TableAccess[] {
-  return rateLimits.flatMap(({ table }) => (table ? { table, actions: ['UpdateItem'] } : []));
-}
-
 /** A route's known calls, apart from authentication: its `uses`, entity loaders, limits and own stores. */
 export function tableAccessOf(route: Route): TableAccess[] {
   const { key, definition, plan } = route;
@@ -47,22 +42,23 @@ export function tableAccessOf(route: Route): TableAccess[] {
     const { table } = Object(resolver.load);
     return table?.holds === 'entities' ? { table, actions: table.handlerActions } : [];
   });
-  return [...listed, ...loaders, ...rateLimitAccessOf(route), ...builtInAccessOf(route)];
+  return [...listed, ...loaders, ...builtInAccessOf(route)];
 }
 
-function builtInAccessOf({ definition }: Route) {
-  return (definition[BUILT_IN_USES]?.stores ?? []).flatMap(([store, actions]) =>
+/** The calls that gatebind makes for a route: to its limits, and to a ready-made route's stores. */
+function builtInAccessOf({ definition, rateLimits }: Route) {
+  const limits = rateLimits.map((limit) => [limit, ['UpdateItem']] as const);
+  return [...limits, ...(definition[BUILT_IN_USES]?.stores ?? [])].flatMap(([store, actions]) =>
     store?.table?.holds ? { table: store.table, actions } : [],
   );
 }
 
 /** The calls of a route's limits and own stores that the default actions lack, such as a refresh's `GetItem`. */
 export function accessBeyondDefaults(route: Route): TableAccess[] {
-  const own = builtInAccessOf(route).map(({ table, actions }) => ({
+  return builtInAccessOf(route).map(({ table, actions }) => ({
     table,
     actions: actions.filter((action) => !table.handlerActions.includes(action)),
   }));
-  return [...rateLimitAccessOf(route), ...own];
 }
 
 /**

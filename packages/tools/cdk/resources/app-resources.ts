@@ -10,7 +10,6 @@ import {
   accessBeyondDefaults,
   authActionsOf,
   declaresAccess,
-  rateLimitAccessOf,
   tableAccessOf,
 } from '../../gateway/index.ts';
 import { type AppProps, checkKeys } from '../app-props.ts';
@@ -126,7 +125,7 @@ export class AppResources {
       );
       grantImportedIndexes(lambda, table, actionsOn(label));
       if (name === undefined && !given && this.#holdsOnlyUnroutedLimits(uses)) {
-        const text = `No route has a rateLimit in the table ${label}, so no function may count in it. If a middleware around the API does, add tableActions: { '${label}': ['UpdateItem'] }.`;
+        const text = `No route has a rateLimit in the table ${label}, so no function may write to that table. If you use dynamoRateLimit() as a middleware around the API, add tableActions: { '${label}': ['UpdateItem'] }.`;
         warn(lambda, `no-limit:${label}`, text);
       }
       const mayLoad = needsDefaults && uses.some(({ holds }) => holds === 'entities');
@@ -148,7 +147,7 @@ export class AppResources {
   }
 
   #holdsOnlyUnroutedLimits(uses: readonly TableUse[]): boolean {
-    const routed = this.#routes.flatMap(rateLimitAccessOf).map(({ table }) => table);
+    const routed = this.#routes.flatMap(({ rateLimits }) => rateLimits).map(({ table }) => table);
     const limits = uses.filter(({ holds }) => holds === 'rate-limits');
     return limits.length > 0 && !limits.some((use) => routed.includes(use));
   }
