@@ -22,7 +22,7 @@ export interface ExchangeOptions {
     caller: Omit<Principal, 'scheme'>,
     context: { readonly request: HttpRequest },
   ) => Awaitable<Answer>;
-  /** For how long the token that was spent last gets the same successor again. Default 0, at most 300. */
+  /** For how long a repeat of the last spent token gets the same new refresh token. Default 0, at most 300. */
   readonly reuseGraceSeconds?: number;
 }
 
