@@ -112,9 +112,10 @@ describe.runIf(program('chromium'))('in Chromium', { timeout: 180_000 }, () => {
       `${b.issuer}#user-2 user-2@example.com`,
       `${url}/`,
     ]);
-    await first.evaluate(async () => {
-      location.assign((await (await fetch('/b/logout', { method: 'POST' })).json()).next);
-    });
+    const { next } = await first.evaluate(async () =>
+      (await fetch('/b/logout', { method: 'POST' })).json(),
+    );
+    await first.goto(next);
     await first.click('#leave');
     await first.waitForSelector('#bye');
     expect(await namesOf(first)).toEqual([]);
